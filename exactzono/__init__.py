@@ -1,0 +1,1 @@
+"""Exact and certified volumes of zonotopes and of reachable and controllable regions."""

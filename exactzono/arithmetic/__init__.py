@@ -1,0 +1,1 @@
+"""Reading numbers, and the arithmetics that the methods run on."""

@@ -1,0 +1,199 @@
+"""Reads one number, of any type a user may bring, as an exact rational."""
+
+import decimal
+import numbers
+import re
+import sys
+from typing import Any
+
+from gmpy2 import mpfr, mpq, mpz
+from mpmath import libmp
+
+from exactzono import limits
+from exactzono.errors import InputError, InputLimitError
+
+FLOAT_MODES = ("decimal", "binary")
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
+_NOT_FINITE = re.compile(r"[+-]?(s?nan|inf|infinity)", re.IGNORECASE)
+_COMPLEX = re.compile(r"\(?[0-9.eE+\- ]*[0-9.]\*?[ijIJ]\)?")
+_BITS_PER_DIGIT = 3.33
+
+
+def shown(value: object) -> str:
+    """A short quotation of a user's value for an error message."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # an int past Python's limit on str(), or deep nesting
+        return f"a very large {type(value).__name__}"
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def is_symbolic(value: object) -> bool:
+    """Whether this is a sympy object. If sympy was never imported, nothing can be."""
+    sympy = sys.modules.get("sympy")
+    return sympy is not None and isinstance(value, sympy.Basic)
+
+
+def split_decimal(text: str, name: str, longest: int = limits.NUMBER_DIGITS) -> tuple[mpz, int]:
+    """Decimal text as (mantissa, power of ten), trailing zeros kept and no power taken."""
+    if len(text) > longest:
+        raise InputLimitError(f"{name} has {len(text):,} characters; the limit is {longest:,}")
+    text = text.strip().replace("\u2212", "-")
+    match = _DECIMAL.fullmatch(text)
+    if match is None:
+        if _NOT_FINITE.fullmatch(text):
+            raise _not_finite(text, name)
+        if _COMPLEX.fullmatch(text):
+            raise _complex(text, name)
+        raise InputError(f"{name} is {shown(text)}, not a number such as 0.25, 1/3 or 1e-9")
+    sign, whole, fraction, exponent = match.groups("")
+    mantissa = mpz(whole + fraction, 10)
+    power = int(mpz(exponent.lstrip("+") or "0", 10)) - len(fraction)
+    return (-mantissa if sign == "-" else mantissa), power
+
+
+def parse_number(text: str, name: str, longest: int = limits.NUMBER_DIGITS) -> mpq:
+    """Text such as "0.9596", "1/3", "1e-9" or "1.5D-3"; `name` says where it stood."""
+    top, slash, bottom = text.partition("/")
+    if slash:
+        if "/" in bottom:
+            raise InputError(f"{name} is {shown(text)}; a fraction has one slash")
+        divisor = parse_number(bottom, name, longest)
+        if divisor == 0:
+            raise InputError(f"{name} is {shown(text)}, a division by zero")
+        return parse_number(top, name, longest) / divisor
+    mantissa, power = split_decimal(text, name, longest)
+    if not -limits.NUMBER_EXPONENT - len(text) <= power <= limits.NUMBER_EXPONENT:
+        raise _huge_exponent(name)
+    return mpq(mantissa * mpz(10) ** power) if power >= 0 else mpq(mantissa, mpz(10) ** -power)
+
+
+def read_number(value: Any, name: str, floats: str = "decimal") -> mpq:
+    """The exact value of a real number, or an `InputError` that names it."""
+    if isinstance(value, str):
+        return parse_number(value, name)
+    if isinstance(value, float):
+        return _from_float(value, float.__repr__(value), name, floats)
+    if isinstance(value, decimal.Decimal):
+        return parse_number(str(value), name)
+    if isinstance(value, numbers.Rational):
+        return _checked_length(mpq(int(value.numerator), int(value.denominator)), name)
+    if hasattr(value, "_mpf_") and (not is_symbolic(value) or value.is_Float):
+        return _from_multiprecision(value, name, floats)
+    if isinstance(value, numbers.Real) and hasattr(value, "dtype"):
+        from numpy import format_float_scientific
+
+        # Shortest in the float's own format, so that float32(0.1) is 1/10 too.
+        scalar: Any = value
+        return _from_float(scalar, format_float_scientific(scalar, unique=True), name, floats)
+    if isinstance(value, numbers.Complex) or hasattr(value, "_mpc_"):
+        if value.imag != 0:
+            raise _complex(value, name)
+        return read_number(value.real, name, floats)
+    numpy = sys.modules.get("numpy")
+    if numpy is not None and isinstance(value, numpy.bool_):
+        return mpq(int(value))
+    if numpy is not None and type(value) is numpy.ndarray and value.ndim == 0:
+        return read_number(value[()], name, floats)
+    raise InputError(f"{name} is {shown(value)}, not a number")
+
+
+def read_entry(value: Any, name: str, floats: str = "decimal") -> Any:
+    """Like `read_number`, but a real sympy expression stays one, with its floats made exact."""
+    if not is_symbolic(value) or value.is_Rational or value.is_Float:
+        return read_number(value, name, floats)
+    sympy = sys.modules["sympy"]
+    if not isinstance(value, sympy.Expr) or value.is_Matrix:
+        raise InputError(f"{name} is {shown(value)}, not a number or an expression")
+    if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+        raise _not_finite(value, name)
+    if value.has(sympy.I) or value.is_real is False:
+        raise _complex(value, name)
+    exact = {atom: read_number(atom, name, floats) for atom in value.atoms(sympy.Float)}
+    value = value.xreplace(
+        {atom: sympy.Rational(int(q.numerator), int(q.denominator)) for atom, q in exact.items()}
+    )
+    return read_number(value, name) if value.is_Rational else value
+
+
+def read_whole(value: Any, name: str, lowest: int, highest: int) -> int:
+    """A whole number from `lowest` on. Past `highest` is a stated limit, not a mistake."""
+    number = None if isinstance(value, bool) else read_number(value, name)
+    if number is None or number.denominator != 1 or number < lowest:
+        raise InputError(f"{name} is {shown(value)}; it must be a whole number, {lowest} or more")
+    if number > highest:
+        limit = f"{highest:,}" if highest < 10**12 else f"10^{len(mpz(highest).digits()) - 1}"
+        raise InputLimitError(f"{name} is {shown(value)}; the limit is {limit}")
+    return int(number)
+
+
+def bit_length(value: mpq) -> int:
+    return int(value.numerator.bit_length() + value.denominator.bit_length())
+
+
+def from_binary(mantissa: int, exponent: int) -> mpq:
+    """mantissa · 2^exponent."""
+    return mpq(mpz(mantissa) << max(exponent, 0), mpz(1) << max(-exponent, 0))
+
+
+def _from_float(value: Any, shortest: str, name: str, floats: str) -> mpq:
+    number = parse_number(shortest, name)  # also refuses NaN and infinity
+    return number if floats == "decimal" else mpq(*value.as_integer_ratio())
+
+
+def _from_multiprecision(value: Any, name: str, floats: str) -> mpq:
+    """An mpmath, gmpy2 or sympy float, whatever precision its library is set to now."""
+    if isinstance(value, mpfr) and not value.is_finite():
+        raise _not_finite(value, name)
+    negative, mantissa, exponent, bits = value._mpf_
+    if not mantissa:
+        if exponent and not isinstance(value, mpfr):
+            raise _not_finite(value, name)
+        return mpq(0)
+    if abs(exponent + bits) > limits.NUMBER_EXPONENT * _BITS_PER_DIGIT:
+        raise _huge_exponent(name)
+    binary = _checked_length(from_binary(-mantissa if negative else mantissa, int(exponent)), name)
+    if floats == "binary":
+        return binary
+    # An mpf does not remember its precision; it was at least its mantissa's, and a double's.
+    precision = getattr(value, "precision", None) or getattr(value, "_prec", None) or max(bits, 53)
+    return _shortest_decimal(binary, int(precision))
+
+
+def _shortest_decimal(binary: mpq, precision: int) -> mpq:
+    """The decimal with fewest digits that rounds to `binary` at `precision` bits."""
+
+    def as_float(number: mpq) -> Any:
+        return libmp.from_rational(number.numerator, number.denominator, precision, "n")
+
+    def rounded(places: int) -> mpq:
+        scale = mpq(10) ** places
+        return round(binary * scale) / scale
+
+    target = as_float(binary)
+    low = len(binary.denominator.digits()) - len(abs(binary.numerator).digits()) - 2
+    high = low + precision // 3 + 6
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if as_float(rounded(middle)) == target else (middle + 1, high)
+    return rounded(high)
+
+
+def _checked_length(value: mpq, name: str) -> mpq:
+    longest = (limits.NUMBER_DIGITS + limits.NUMBER_EXPONENT) * _BITS_PER_DIGIT
+    if max(value.numerator.bit_length(), value.denominator.bit_length()) > longest:
+        raise InputLimitError(f"{name} is longer than the limit of {limits.NUMBER_DIGITS:,} digits")
+    return value
+
+
+def _huge_exponent(name: str) -> InputError:
+    return InputLimitError(f"{name} has an exponent past the limit of ±{limits.NUMBER_EXPONENT:,}")
+
+
+def _not_finite(value: object, name: str) -> InputError:
+    return InputError(f"{name} is {shown(value)}; it must be finite, not NaN or infinity")
+
+
+def _complex(value: object, name: str) -> InputError:
+    return InputError(f"{name} is {shown(value)}, which is complex; it must be real")
