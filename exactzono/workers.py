@@ -1,12 +1,28 @@
-"""Runs the pieces of a long sum and reports progress."""
+"""Runs the pieces of a long sum, here or in other processes, and reports progress."""
 
+import os
+import signal
+import threading
+import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any, TypeVar
+
+from exactzono.errors import WorkerError
 
 Result = TypeVar("Result")
 Progress = Callable[[float], object]
+Task = tuple[float, tuple[Any, ...]]
+
+# Short enough for a lively progress bar and an even finish, long beside a task's overhead.
+_PIECE_SECONDS = 0.1
+_MOST_PIECES = 20_000
+# Starting processes takes about a quarter of this.
+_POOL_FROM_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -16,6 +32,11 @@ class Runner:
     jobs: int = 1
     executor: Executor | None = None
     progress: Progress | None = None
+
+    @property
+    def cores(self) -> int:
+        """How many pieces really run at once. With an executor, `jobs` says how many it has."""
+        return self.jobs if self.executor is not None else min(self.jobs, os.cpu_count() or 1)
 
     def report(self, fraction: float) -> None:
         if self.progress is not None:
@@ -27,15 +48,73 @@ class Runner:
             return self
         return replace(self, progress=lambda done: self.report(start + done * (end - start)))
 
-    def map(
-        self,
-        function: Callable[..., Result],
-        tasks: Iterable[tuple[float, tuple[Any, ...]]],
-    ) -> Iterator[Result]:
+    def pieces(self, seconds: float) -> int:
+        """How many pieces to cut work of this length into."""
+        fewest = 1 if self.executor is None else 8 * self.jobs
+        return int(min(max(seconds / _PIECE_SECONDS, fewest), _MOST_PIECES))
+
+    @contextmanager
+    def started(self, seconds: float) -> Iterator["Runner"]:
+        """The runner with its own processes, if `jobs` asks and the work is long enough."""
+        if self.executor is not None or self.cores == 1 or seconds < _POOL_FROM_SECONDS:
+            yield self
+            return
+        # Unlike multiprocessing, loky neither forks a threaded process nor reruns the main script.
+        from loky import ProcessPoolExecutor
+
+        pool = ProcessPoolExecutor(self.cores, initializer=_serve, initargs=(os.getpid(),))
+        try:
+            yield replace(self, jobs=self.cores, executor=pool)
+        finally:
+            pool.shutdown(kill_workers=True)
+
+    def map(self, function: Callable[..., Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """Yield `function(*arguments)` for each (share of the work, arguments), in order."""
+        if self.executor is None:
+            results: Iterator[tuple[float, Result]]
+            results = ((share, function(*arguments)) for share, arguments in tasks)
+        else:
+            results = _submitted(self.executor, function, iter(tasks), 32 + 4 * self.jobs)
         done = 0.0
-        for share, arguments in tasks:
-            result = function(*arguments)
+        for share, result in results:
             done += share
             self.report(done)
             yield result
+
+
+def _submitted(
+    executor: Executor, function: Callable[..., Result], tasks: Iterator[Task], window: int
+) -> Iterator[tuple[float, Result]]:
+    """Keep a window of tasks in flight. Every result arrives exactly once, or this raises."""
+    pending: deque[tuple[float, Future[Result]]] = deque()
+    try:
+        while True:
+            try:
+                for share, arguments in islice(tasks, window - len(pending)):
+                    pending.append((share, executor.submit(function, *arguments)))
+                if not pending:
+                    return
+                result = pending[0][1].result()
+            except Exception as error:
+                cause = f"{type(error).__name__}: {error}".strip().splitlines()[0]
+                raise WorkerError(
+                    f"a worker failed, so part of the sum is missing and no volume is given "
+                    f"({cause}); check the workers and run it again"
+                ) from error
+            yield pending.popleft()[0], result
+    finally:
+        for _, future in pending:
+            future.cancel()
+
+
+def _serve(parent: int) -> None:
+    """Start a worker: Ctrl-C is the parent's to handle, and the worker does not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

@@ -1,8 +1,8 @@
-"""Exact linear algebra on FLINT. Its types do not compare equal to gmpy2's, so none leaves here."""
+"""Exact linear algebra on FLINT, and the one place that converts between its types and gmpy2's."""
 
 from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat, nmod_mat
 from gmpy2 import lcm, mpq, mpz
 
 from exactzono import limits
@@ -44,12 +44,33 @@ def cleared(rows: Matrix) -> tuple[list[list[mpz]], mpz]:
     return [[x.numerator * (scale // x.denominator) for x in row] for row in rows], scale
 
 
+def height(rows: Matrix) -> int:
+    """The length of the longest entry, or of the denominator, over their common denominator."""
+    integers, scale = cleared(rows)
+    return int(max([scale, *(abs(x) for row in integers for x in row)]).bit_length())
+
+
 def det(rows: Matrix) -> mpq:
     return from_flint(_to_matrix(rows).det())
 
 
 def multiply(left: Matrix, right: Matrix) -> list[list[mpq]]:
     return _from_matrix(_to_matrix(left) * _to_matrix(right))
+
+
+def inverse(rows: Matrix) -> list[list[mpq]]:
+    return _from_matrix(_to_matrix(rows).inv())
+
+
+def orbit(A: Matrix, vectors: Matrix, steps: int) -> list[Vector]:
+    """The vectors, then A times each, and so on for `steps` blocks."""
+    (matrix, scale), (first, divisor) = cleared(A), cleared(vectors)
+    step, block = (fmpz_mat([list(map(int, row)) for row in rows]) for rows in (matrix, first))
+    found: list[Vector] = []
+    for _ in range(steps):
+        found += [[mpq(int(x), divisor) for x in row] for row in block.tolist()]
+        block, divisor = (step * block.transpose()).transpose(), divisor * scale
+    return found
 
 
 def characteristic_polynomial(rows: Matrix) -> tuple[mpq, ...]:

@@ -1,6 +1,7 @@
 """Reads matrices, vectors and bounds: the one shape check, which knows each argument's name."""
 
 from collections.abc import Iterable, Sequence
+from operator import mul
 from typing import Any
 
 from gmpy2 import mpq
@@ -106,11 +107,10 @@ def all_rational(*matrices: Iterable[Iterable[Any]]) -> bool:
     return all(type(entry) is mpq for matrix in matrices for row in matrix for entry in row)
 
 
-def scaled_columns(matrix: Rows, bounds: Bounds) -> Rows:
-    """The columns, each times the width of its bounds: generators for coefficients in [0, 1]."""
+def scaled_rows(matrix: Rows, bounds: Bounds) -> Rows:
+    """Each column times the width of its bounds: the generators for coefficients in [0, 1]."""
     widths = [high - low for low, high in bounds]
-    rows = [[entry * width for entry, width in zip(row, widths, strict=True)] for row in matrix]
-    return tuple(zip(*rows, strict=True))
+    return tuple(tuple(map(mul, row, widths)) for row in matrix)
 
 
 def _read_row(row: Sequence[Any], name: str, floats: str, bits: int) -> tuple[Row, int]:
@@ -166,4 +166,4 @@ def _items(value: Any, name: str) -> Sequence[Any] | None:
     array = numpy.asarray(value)
     # tolist() would widen a float32, which changes its shortest decimal.
     narrow = array.dtype.kind in "fc" and array.dtype != numpy.float64
-    return list(array) if narrow else array.tolist()  # type: ignore[no-any-return]
+    return list(array) if narrow else array.tolist()

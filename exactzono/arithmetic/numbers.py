@@ -23,7 +23,7 @@ _BITS_PER_DIGIT = 3.33
 def shown(value: object) -> str:
     """A short quotation of a user's value for an error message."""
     try:
-        text = repr(value)
+        text = str(value) if isinstance(value, (mpq, mpz)) else repr(value)
     except (ValueError, RecursionError):  # an int past Python's limit on str(), or deep nesting
         return f"a very large {type(value).__name__}"
     return text if len(text) <= 40 else text[:37] + "..."
@@ -126,6 +126,18 @@ def read_whole(value: Any, name: str, lowest: int, highest: int) -> int:
         limit = f"{highest:,}" if highest < 10**12 else f"10^{len(mpz(highest).digits()) - 1}"
         raise InputLimitError(f"{name} is {shown(value)}; the limit is {limit}")
     return int(number)
+
+
+def to_text(value: Any) -> str:
+    """An entry for people: a short decimal if it is one, else its fraction, cut if very long."""
+    if is_symbolic(value):
+        return str(value)
+    value = mpq(value)
+    text = str(value)
+    if value.denominator > 1 and 10**20 % value.denominator == 0:
+        digits = abs(value * 10**20).numerator.digits().rjust(21, "0")
+        text = f"{'-' * (value < 0)}{digits[:-20]}.{digits[-20:].rstrip('0')}"
+    return text if len(text) <= 48 else f"{text[:20]}… ({len(text):,} characters)"
 
 
 def bit_length(value: mpq) -> int:

@@ -5,6 +5,7 @@ J = Π_{i<j}(1 − λ_iλ_j). With real negative ones in continuous time, V_∞ 
 `coefficients` is always (1, a₁, …, a_n) of p = zⁿ + a₁zⁿ⁻¹ + … + a_n.
 """
 
+from collections import defaultdict
 from itertools import combinations
 
 from exactzono.arithmetic.domains import Arithmetic, Scalar, Vector
@@ -22,13 +23,9 @@ def eigenvalue_form(arithmetic: Arithmetic, eigenvalues: Vector) -> tuple[Scalar
 
 def jury(arithmetic: Arithmetic, coefficients: Vector) -> Scalar:
     """J = det[a_{j−i} − a_{2n−2−i−j}] for i, j = 0…n−2."""
-    size, a = len(coefficients) - 2, dict(enumerate(coefficients))
-    zero = arithmetic.zero
+    size, a = len(coefficients) - 2, _padded(arithmetic, coefficients)
     return arithmetic.det(
-        [
-            [a.get(j - i, zero) - a.get(2 * size - i - j, zero) for j in range(size)]
-            for i in range(size)
-        ]
+        [[a[j - i] - a[2 * size - i - j] for j in range(size)] for i in range(size)]
     )
 
 
@@ -39,7 +36,10 @@ def denominator(arithmetic: Arithmetic, coefficients: Vector) -> Scalar:
 
 def hurwitz(arithmetic: Arithmetic, coefficients: Vector) -> Scalar:
     """H = det[a_{2j−i+1}] for i, j = 0…n−1, which is ±Πμ_i · Π_{i<j}(μ_i + μ_j)."""
-    size, a = len(coefficients) - 1, dict(enumerate(coefficients))
-    return arithmetic.det(
-        [[a.get(2 * j - i + 1, arithmetic.zero) for j in range(size)] for i in range(size)]
-    )
+    size, a = len(coefficients) - 1, _padded(arithmetic, coefficients)
+    return arithmetic.det([[a[2 * j - i + 1] for j in range(size)] for i in range(size)])
+
+
+def _padded(arithmetic: Arithmetic, coefficients: Vector) -> dict[int, Scalar]:
+    """a_k by k, and 0 outside 0…n."""
+    return defaultdict(lambda: arithmetic.zero, enumerate(coefficients))

@@ -1,0 +1,112 @@
+"""Certified ball arithmetic on Arb, and the guard on its process-wide precision."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from flint import acb, acb_mat, arb, arb_mat, ctx
+from gmpy2 import mpq
+
+from exactzono import limits
+from exactzono.arithmetic.domains import Arithmetic, Matrix, Scalar, Vector
+from exactzono.arithmetic.exact import to_flint
+from exactzono.errors import LimitError
+
+Ball = Any
+Result = TypeVar("Result")
+
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work at `bits`. FLINT has one precision for all threads, so they take turns."""
+    with _LOCK:
+        saved, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = saved
+
+
+def at_precision(bits: int, values: Iterator[Ball]) -> Iterator[Ball]:
+    """Advance a lazy computation at `bits`, without holding the guard between its values."""
+    while True:
+        with precision(bits):
+            value = next(values, None)
+        if value is None:
+            return
+        yield value
+
+
+def decide(attempt: Callable[[], Result | None], bits: int, question: str) -> Result:
+    """Double the precision from `bits` until `attempt` gives an answer other than None."""
+    working = bits
+    while working <= bits + limits.EXTRA_PRECISION_BITS:
+        with precision(working):
+            answer = attempt()
+        if answer is not None:
+            return answer
+        working *= 2
+    raise precision_cap(question)
+
+
+def precision_cap(question: str) -> LimitError:
+    return LimitError(
+        f"could not {question} within the cap of {limits.EXTRA_PRECISION_BITS:,} extra bits of "
+        "precision; the system is extremely stiff or close to a degenerate one"
+    )
+
+
+def to_ball(value: Any) -> Ball:
+    return arb(to_flint(mpq(value))) if not isinstance(value, (arb, acb)) else value
+
+
+def accuracy(ball: Ball) -> int:
+    """How many leading bits of a positive quantity the ball pins down; 0 if none."""
+    return max(int(ball.rel_accuracy_bits()), 0) if ball.is_finite() and ball > 0 else 0
+
+
+def with_error(ball: Ball, error: Ball) -> Ball:
+    """The ball widened by ±error."""
+    return ball + arb(0, error.abs_upper())
+
+
+def row_norm(matrix: Any) -> Ball:
+    """An upper bound on the ∞-norm of an `arb_mat`, as an exact ball."""
+    sums = [sum((abs(entry) for entry in row), arb(0)) for row in matrix.tolist()]
+    return max(total.abs_upper() if total.is_finite() else arb.pos_inf() for total in sums)
+
+
+class Balls(Arithmetic):
+    """Real or complex balls at the precision in force."""
+
+    def __init__(self, scalar: Any, matrix: Any) -> None:
+        self.zero, self.one = scalar(0), scalar(1)
+        self._scalar, self._matrix = scalar, matrix
+
+    def number(self, value: Any) -> Scalar:
+        return self._scalar(to_ball(value))
+
+    def pivot(self, candidates: Vector) -> int | None:
+        # A pivot that holds zero gives an infinite ball, and the caller raises the precision.
+        live = [i for i, value in enumerate(candidates) if not value.is_zero()]
+        return max(live, key=lambda i: candidates[i].abs_lower(), default=None)
+
+    def multiply(self, left: Matrix, right: Matrix) -> Matrix:
+        return (self._pack(left) * self._pack(right)).tolist()  # type: ignore[no-any-return]
+
+    def det(self, matrix: Matrix) -> Scalar:
+        # Arb falls back on Hadamard's bound where a pivot holds zero, so this stays finite.
+        return self._pack(matrix).det() if matrix else self.one
+
+    def exponential(self, matrix: Matrix) -> Matrix:
+        return self._pack(matrix).exp().tolist()  # type: ignore[no-any-return]
+
+    def _pack(self, matrix: Matrix) -> Any:
+        return self._matrix([list(row) for row in matrix])
+
+
+BALLS = Balls(arb, arb_mat)
+COMPLEX_BALLS = Balls(acb, acb_mat)

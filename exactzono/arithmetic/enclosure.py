@@ -1,0 +1,95 @@
+"""An interval proven to hold a volume."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import mpmath
+from gmpy2 import mpq
+from mpmath import libmp
+
+from exactzono.arithmetic.balls import Ball
+from exactzono.arithmetic.decimals import Figure, round_end, round_rational
+from exactzono.arithmetic.numbers import read_number
+
+
+def bits_for(digits: int) -> int:
+    """The relative accuracy at which a ball's width is well under its lower end · 10^−digits."""
+    return digits * 33220 // 10000 + 5
+
+
+@dataclass(frozen=True, repr=False)
+class Enclosure:
+    """lower ≤ volume ≤ upper, with upper − lower ≤ lower·10^−digits. A zero volume is [0, 0].
+
+    The ends are `mpmath.mpf` and exact as they stand, whatever mpmath's precision is.
+    `exact` is the volume itself if it happened to be computed on the way, and otherwise None.
+    """
+
+    lower: Any
+    upper: Any
+    digits: int
+    exact: mpq | None = field(default=None, compare=False)
+
+    @property
+    def mid(self) -> Any:
+        total = libmp.mpf_add(self.lower._mpf_, self.upper._mpf_)
+        return mpmath.mp.make_mpf(libmp.mpf_shift(total, -1))
+
+    def __contains__(self, value: object) -> bool:
+        """Decided exactly. A Python float means its shortest decimal; an `mpf`, its own value."""
+        if isinstance(value, Enclosure):
+            return bool(self.lower <= value.lower and value.upper <= self.upper)
+        if isinstance(value, mpmath.mpf):
+            return bool(self.lower <= value <= self.upper)
+        number = value if isinstance(value, mpq) else read_number(value, "the value")
+        top, bottom = libmp.from_int(number.numerator), libmp.from_int(number.denominator)
+        low, high = (libmp.mpf_mul(end._mpf_, bottom) for end in (self.lower, self.upper))
+        return bool(libmp.mpf_le(low, top) and libmp.mpf_le(top, high))
+
+    def __float__(self) -> float:
+        return float(libmp.to_float(self.mid._mpf_, rnd="n"))
+
+    def __str__(self) -> str:
+        """The volume correctly rounded: to `digits`, or fewer if the ends round differently."""
+        for digits in range(self.digits, max(self.digits - 3, 0), -1):
+            if (figure := rounded(self, digits)) is not None:
+                return str(figure)
+        return "[{}, {}]".format(*outward(self))
+
+    def __repr__(self) -> str:
+        return f"Enclosure({self})"
+
+    def __format__(self, spec: str) -> str:
+        return format(str(self), spec)
+
+
+def enclose(value: mpq | Ball, digits: int) -> Enclosure:
+    """From an exact value, or from a ball with `bits_for(digits)` of accuracy."""
+    bits = bits_for(digits) + 32
+    if isinstance(value, mpq):
+        ends = [libmp.from_rational(value.numerator, value.denominator, bits, way) for way in "fc"]
+    else:
+        # Arb's own lower() and upper() would round to whatever precision is in force.
+        middle, radius = (
+            libmp.from_man_exp(*map(int, part.man_exp())) for part in (value.mid(), value.rad())
+        )
+        ends = [libmp.mpf_sub(middle, radius, bits, "f"), libmp.mpf_add(middle, radius, bits, "c")]
+    lower, upper = map(mpmath.mp.make_mpf, ends)
+    return Enclosure(lower, upper, digits, value if isinstance(value, mpq) else None)
+
+
+def rounded(enclosure: Enclosure, digits: int) -> Figure | None:
+    """The volume correctly rounded, or None if the enclosure does not settle that."""
+    if enclosure.exact is not None:
+        return round_rational(enclosure.exact, digits)
+    low = round_end(enclosure.lower, digits, "down")
+    return low if low == round_end(enclosure.upper, digits, "up") else None
+
+
+def outward(enclosure: Enclosure) -> tuple[Figure, Figure]:
+    """Decimal ends that still hold the volume."""
+    digits = enclosure.digits + 3
+    return (
+        round_end(enclosure.lower, digits, "down", "down"),
+        round_end(enclosure.upper, digits, "up", "up"),
+    )
