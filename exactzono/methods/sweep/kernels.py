@@ -1,0 +1,167 @@
+"""The kernels for a plain integer zonotope: what each costs, and how it is cut into pieces."""
+
+from collections.abc import Callable
+from math import comb, isqrt, log2, prod
+from typing import NamedTuple
+
+from gmpy2 import mpq, mpz
+
+from exactzono.arithmetic import exact
+from exactzono.cost import (
+    Cost,
+    count,
+    elimination_seconds,
+    integer_bytes,
+    multiply_seconds,
+    subsets,
+)
+from exactzono.methods.sweep import pieces, project
+from exactzono.methods.sweep.project import Rows
+from exactzono.workers import Runner
+
+SHORT_HADAMARD = 2**48
+# `Residues` sums at most 512 products, and C(10, 5) = 252.
+_PRODUCT_STATES = 10
+_TABLE_BYTES = 3e8
+
+
+class Shape(NamedTuple):
+    """What the cost depends on. `bits` is the length of a generator's norm."""
+
+    states: int
+    generators: int
+    bits: float
+    doubtful: float = 0.0
+
+
+class Kernel(NamedTuple):
+    name: str
+    cost: Callable[[Shape], Cost | None]
+    total: Callable[[Rows, Runner, float], mpz]
+
+
+def hadamard(rows: Rows) -> int:
+    """A bound on every minor of every size: the product of the n largest norms, each ≥ 1."""
+    squares = sorted(sum(x * x for x in column) or 1 for column in zip(*rows, strict=True))
+    return isqrt(int(prod(squares[-len(rows) :]))) + 1
+
+
+def _projection_cost(shape: Shape) -> Cost:
+    n, m, bits, _ = shape
+    memory = n * n * count(m) * integer_bytes(bits * n / 2)
+    return Cost(project.seconds(n, m, bits, bits), memory, n > 2)
+
+
+def _by_projection(rows: Rows, runner: Runner, seconds: float, previous: mpz = 1) -> mpz:
+    n, m = len(rows), len(rows[0])
+    if n <= 2:
+        return project.total(rows, previous)
+    cuts = pieces.prefixes(m, lambda k, left: comb(left, n - 1 - k), n - 3, runner.pieces(seconds))
+    tasks = (
+        (share, (rows, previous, prefix, start, stop))
+        for share, prefix, start, stop in cuts
+        if start < stop
+    )
+    return sum(runner.map(project.piece, tasks), mpz(0))
+
+
+def _dual_cost(shape: Shape) -> Cost | None:
+    n, m, bits, _ = shape
+    if m >= 2 * n:
+        return None
+    seconds = project.seconds(m - n, m, n * bits, 0) if m > n else 0
+    memory = (n + (m - n) ** 2) * m * integer_bytes(n * bits)
+    return Cost(seconds + elimination_seconds(n, m, bits), memory, m - n > 2)
+
+
+def _by_dual(rows: Rows, runner: Runner, seconds: float) -> mpz:
+    """[I | X] and [Xᵀ | I] have the same minors, and the second has only m − n rows."""
+    Y, D = _standard_form(rows)
+    spare = len(Y[0])
+    if not spare or not D:
+        return abs(D)
+    dual = [[row[j] for row in Y] + [D * (i == j) for i in range(spare)] for j in range(spare)]
+    return _by_projection(dual, runner, seconds, D)
+
+
+def _laplace_cost(shape: Shape) -> Cost | None:
+    n, m, bits, _ = shape
+    height, width = sorted((n, m - n))
+    if not 2 <= height <= 18:
+        return None
+    terms = height * width / m
+    calls = sum(subsets(width, k) for k in range(height + 1))
+    seconds = subsets(m, n) * (terms + 2) * (3e-8 + multiply_seconds(n * bits)) + calls * 8e-6
+    memory = 2**height * height * (integer_bytes(2 * n * bits) / 4 + 24)
+    return Cost(seconds + elimination_seconds(n, m, bits), memory, True)
+
+
+def _by_laplace(rows: Rows, runner: Runner, seconds: float) -> mpz:
+    from exactzono.methods.sweep import laplace
+
+    Y, D = _standard_form(rows)
+    if not D:
+        return mpz(0)
+    if len(Y) > len(Y[0]):
+        Y = list(zip(*Y, strict=True))
+    height = len(Y)
+    cuts = pieces.prefixes(
+        len(Y[0]),
+        lambda k, left: comb(left + height, height - k),
+        height - 1,
+        runner.pieces(seconds),
+    )
+    return sum(runner.map(laplace.piece, ((share, (Y, D, *cut)) for share, *cut in cuts)), mpz(0))
+
+
+def _standard_form(rows: Rows) -> tuple[Rows, mpz]:
+    """(Y, D) with G = M·[I | Y/D] up to the order of columns, and D = det M; 0 if G is flat."""
+    if len(rows) == len(rows[0]):
+        return [[]], exact.det(rows).numerator
+    reduced, pivots = exact.echelon(rows)
+    if len(pivots) < len(rows):
+        return [[]], mpz(0)
+    D = exact.det([[row[j] for j in pivots] for row in rows])
+    rest = [j for j in range(len(rows[0])) if j not in pivots]
+    return [[mpq(row[j] * D).numerator for j in rest] for row in reduced], D.numerator
+
+
+def _table_entries(n: int, m: int) -> float:
+    return subsets(m - n + n // 2, n // 2) * comb(n, n // 2)
+
+
+def _product_cost(shape: Shape) -> Cost | None:
+    n, m, bits, doubtful = shape
+    if not 3 <= n <= _PRODUCT_STATES:
+        return None
+    dets, terms, tables = subsets(m, n), comb(n, n // 2), _table_entries(n, m)
+    firsts = subsets(m - n // 2, n - n // 2) * terms
+    if n * bits <= log2(SHORT_HADAMARD):
+        channels, seconds = 1.0, dets * (3e-10 + terms * 2.5e-11) + n * count(m) * 6e-6
+    else:
+        channels = (n * bits + log2(dets)) / 22 + 2
+        seconds = dets * (1e-9 + channels * terms * 3e-11) + n * count(m) * (2e-5 + channels * 2e-7)
+        seconds += dets * doubtful * channels * (terms * 3e-9 + multiply_seconds(n * bits))
+    memory = 8 * channels * tables * 3
+    seconds += 2e-4 + channels * (tables + firsts) * 4e-9
+    return Cost(seconds, memory, True) if memory <= _TABLE_BYTES else None
+
+
+def _by_products(rows: Rows, runner: Runner, seconds: float) -> mpz:
+    from exactzono.methods.sweep import products
+
+    n, m, bound = len(rows), len(rows[0]), hadamard(rows)
+    piece = products.short_piece if bound <= SHORT_HADAMARD else products.long_piece
+    work = [float(comb(t, n - n // 2 - 1) * comb(m - t - 1, n // 2)) for t in range(m)]
+    # Each piece builds its own tables, so it must be worth a good many of their entries.
+    most = max(int(sum(work) / _table_entries(n, m) / 1000), 2 * runner.jobs)
+    cuts = pieces.ranges(work, min(runner.pieces(seconds), most))
+    tasks = ((share, (rows, bound, *cut)) for share, *cut in cuts if share)
+    return sum(runner.map(piece, tasks), mpz(0))
+
+
+PROJECTION = Kernel("projection", _projection_cost, _by_projection)
+DUAL = Kernel("projection of the dual", _dual_cost, _by_dual)
+LAPLACE = Kernel("Laplace expansion", _laplace_cost, _by_laplace)
+PRODUCTS = Kernel("matrix products", _product_cost, _by_products)
+KERNELS = (PROJECTION, DUAL, LAPLACE, PRODUCTS)

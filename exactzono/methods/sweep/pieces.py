@@ -1,0 +1,44 @@
+"""Cuts a sum over subsets into pieces of about equal work, without listing the subsets."""
+
+from collections.abc import Callable, Iterator
+
+# (share of the work, prefix, start, stop): the subsets that begin with the indices `prefix` and go
+# on with one in [start, stop).
+Piece = tuple[float, tuple[int, ...], int, int]
+
+
+def ranges(weights: list[float], pieces: int) -> Iterator[tuple[float, int, int]]:
+    """(share, start, stop) of about `pieces` consecutive ranges that cover the weights."""
+    whole = sum(weights) or 1
+    start, held = 0, 0.0
+    for index, weight in enumerate(weights, start=1):
+        held += weight / whole
+        if held * pieces >= 1 or index == len(weights):
+            yield held, start, index
+            start, held = index, 0.0
+
+
+def prefixes(
+    size: int, work: Callable[[int, int], int], depth: int, pieces: int
+) -> Iterator[Piece]:
+    """Cover the subsets of range(size), with prefixes no longer than `depth`.
+
+    `work(chosen, left)` weighs the subsets that extend `chosen` indices with `left` to pick from.
+    For each prefix that is used, exactly one piece starts at the first index after it.
+    """
+    whole = work(0, size) or 1
+
+    def cut(prefix: tuple[int, ...]) -> Iterator[Piece]:
+        start, held = prefix[-1] + 1 if prefix else 0, 0
+        for index in range(start, size):
+            weight = work(len(prefix) + 1, size - index - 1)
+            if weight * pieces > 2 * whole and len(prefix) < depth:
+                yield held / whole, prefix, start, index
+                yield from cut((*prefix, index))
+                start, held = index + 1, 0
+            elif (held := held + weight) * pieces >= whole and pieces > 1:
+                yield held / whole, prefix, start, index + 1
+                start, held = index + 1, 0
+        yield held / whole, prefix, start, size
+
+    return cut(())

@@ -1,0 +1,105 @@
+"""The sweep in n dimensions: fix a generator, project the later ones along it, and recurse.
+
+Projection is a Bareiss step, so every coordinate stays a minor of the original matrix, and subsets
+with a common prefix share it. By Sylvester's identity a determinant of d projected generators is
+the original one times previous^(d−1), where `previous` is the last pivot. m^(n−1) log m in all.
+"""
+
+from collections.abc import Sequence
+
+from gmpy2 import mpz
+
+from exactzono.cost import multiply_seconds, subsets
+from exactzono.methods.sweep import plane
+
+Rows = Sequence[Sequence[mpz]]
+
+# Below this many generators NumPy's cost per call outweighs its speed.
+WORDS_FROM = {2: 150, 3: 14}
+
+
+def fits_words(dimension: int, generators: float, bits: float) -> bool:
+    """Whether `words` is exact for entries under 2^bits; see its docstring for the bounds."""
+    planar = bits if dimension == 2 else 2 * bits + 1
+    length = (int(generators) + 2).bit_length()
+    return planar <= 53 and planar + length <= 61 and 2 * planar + 3 * length <= 114
+
+
+def along(vector: Sequence[mpz], rows: Rows, previous: mpz) -> tuple[Rows, mpz] | None:
+    """The generators projected along `vector`, and the new pivot; None if the vector is zero."""
+    axis = next((i for i, entry in enumerate(vector) if entry), None)
+    if axis is None:
+        return None
+    pivot, base = vector[axis], rows[axis]
+    others = [(rows[i], entry) for i, entry in enumerate(vector) if i != axis]
+    if previous == 1:
+        return [[pivot * x - a * y for x, y in zip(r, base, strict=True)] for r, a in others], pivot
+    return [
+        [(pivot * x - a * y) // previous for x, y in zip(r, base, strict=True)] for r, a in others
+    ], pivot
+
+
+def after(index: int, rows: Rows, previous: mpz) -> tuple[Rows, mpz] | None:
+    """The generators after `index`, projected along the one at it."""
+    return along([row[index] for row in rows], [row[index + 1 :] for row in rows], previous)
+
+
+def total(rows: Rows, previous: mpz, start: int = 0, stop: int | None = None) -> mpz:
+    """The original Σ|det|; above the plane, only over subsets that begin in [start, stop)."""
+    dimension, generators = len(rows), len(rows[0])
+    if dimension == 1:
+        return sum(map(abs, rows[0]), mpz(0))
+    stop = generators if stop is None else stop
+    if generators >= WORDS_FROM.get(dimension, generators + 1) and fits_words(
+        dimension, generators, bit_length(rows)
+    ):
+        from exactzono.methods.sweep import words
+
+        scaled = words.area(*rows) if dimension == 2 else words.volume(rows, start, stop)
+        return scaled // abs(previous) ** (dimension - 1)
+    if dimension == 2:
+        return plane.area(*rows) // abs(previous)
+    firsts = range(start, min(stop, generators - dimension + 1))
+    projections = (after(index, rows, previous) for index in firsts)
+    return sum((total(*projected) for projected in projections if projected), mpz(0))
+
+
+def piece(rows: Rows, previous: mpz, prefix: tuple[int, ...], start: int, stop: int) -> mpz:
+    """`total` over the subsets that begin with `prefix` and go on within [start, stop)."""
+    offset = 0
+    for index in prefix:
+        projected = after(index - offset, rows, previous)
+        if projected is None:
+            return mpz(0)
+        (rows, previous), offset = projected, index + 1
+    return total(rows, previous, start - offset, stop - offset)
+
+
+def bit_length(rows: Rows) -> int:
+    return int(max(max(max(row), -min(row)) for row in rows).bit_length())
+
+
+def seconds(dimension: int, generators: int, bits: float, step: float, fixed: int = 0) -> float:
+    """The time of `total` on entries of `bits` that grow by `step` with each projection.
+
+    With `fixed` = 1, the sum of that time over all shorter prefixes of the generators.
+    """
+
+    def prefixes(size: int, spare: int = 0) -> float:
+        return subsets(generators - spare + fixed, size + fixed)
+
+    if dimension == 1:
+        return prefixes(1) * 1e-7
+    time = 0.0
+    for level in range(dimension - 1):
+        left, length = dimension - level, bits + level * step
+        # A prefix must leave room for the `left` generators that complete it.
+        calls = prefixes(level, left)
+        elements = prefixes(level + 1, left - 1) + calls * (left - 1)
+        if level:
+            time += calls * 2e-6 + elements * left * 2.6 * multiply_seconds(length - step / 2)
+        typical = elements / max(calls, 1)
+        if typical >= WORDS_FROM.get(left, typical + 1) and fits_words(left, generators, length):
+            planar = elements if left == 2 else prefixes(level + 2)
+            return time + calls * 1e-4 + elements * 4e-7 + planar * 3e-8
+    return time + calls * 4e-6 + elements * (6e-7 + 3 * multiply_seconds(length))
