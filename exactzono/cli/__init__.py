@@ -1,0 +1,57 @@
+"""The `exactzono` command: one subcommand a file, loaded only when it is used."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+
+import exactzono
+from exactzono.errors import ExactZonoError, InputError, LimitError
+
+COMMANDS = ("volume", "table", "formula", "check", "verify", "audit", "vectors", "plot", "paper")
+
+DISAGREED, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"exactzono.cli.{cmd_name}").command
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(exactzono.__version__, prog_name="exactzono")
+def _group() -> None:
+    """Exact and certified volumes of zonotopes and of reachable and controllable regions.
+
+    Exit status: 0 done, 1 a check disagreed, 2 bad input, 3 no answer.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy code page has no λ or ≤
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        return int(_group.main(arguments, "exactzono", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except ExactZonoError as error:
+        click.echo(f"exactzono: {error}", err=True)
+        is_mistake = isinstance(error, InputError) and not isinstance(error, LimitError)
+        return BAD_INPUT if is_mistake else NO_ANSWER
+    except click.Abort:
+        click.echo("exactzono: interrupted", err=True)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

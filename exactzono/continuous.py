@@ -1,0 +1,101 @@
+"""A continuous-time system, and the discrete one that zero-order hold makes of it."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from exactzono.arithmetic.domains import RATIONALS, transpose
+from exactzono.arithmetic.matrices import Bounds, all_rational
+from exactzono.arithmetic.numbers import is_symbolic, read_entry, shown, to_text
+from exactzono.errors import InexactError, InputError
+from exactzono.measurable import needs_formula
+from exactzono.methods import integral
+from exactzono.plan.discrete import DiscreteProblem
+from exactzono.plan.flow import FlowProblem
+from exactzono.plan.pairs import Sampled
+from exactzono.plan.route import Horizon, Problem
+from exactzono.plan.structure import Structure
+from exactzono.region import Plant
+from exactzono.system import MatrixPair, System
+from exactzono.zonotope import Zonotope
+
+if TYPE_CHECKING:
+    from exactzono.symbolic import Formula
+
+
+class ContinuousSystem(MatrixPair):
+    """ẋ = Ax + Bu, with each input within its bounds. Horizons are times."""
+
+    _timed = True
+
+    def sampled(self, dt: Any, floats: str = "decimal") -> "System | SampledSystem":
+        """Zero-order hold with period `dt`: an exact `System` if A is nilpotent."""
+        period = read_entry(dt, "dt", floats)
+        if isinstance(dt, bool) or (period.is_nonpositive if is_symbolic(period) else period <= 0):
+            raise InputError(f"dt is {shown(dt)}; it must be positive")
+        if is_symbolic(period) or not all_rational(self.A, self.B):
+            return SampledSystem(self, period)
+        inputs = transpose(self.B)
+        if not Structure(self.A, inputs).nilpotent:
+            return SampledSystem(self, period)
+        exponential = partial(integral.nilpotent_exponential, RATIONALS)
+        A, held = integral.zero_order_hold(RATIONALS, exponential, self.A, inputs, period)
+        return System(A, transpose(held) if held else self.B, self.bounds)
+
+    def describe(self) -> str:
+        return f"continuous system, {self._sizes()}"
+
+    def _problem(self, backward: bool) -> Problem:
+        return FlowProblem(self._structure, backward)
+
+    def _formula(self, horizon: Horizon, backward: bool) -> "Formula":
+        from exactzono.symbolic import continuous_formula
+
+        return continuous_formula(self.A, self.B, self.bounds, horizon, backward)
+
+    def _zonotope(self, horizon: Horizon, backward: bool) -> Zonotope:
+        raise InexactError("a continuous-time region is a limit of zonotopes, not one of them")
+
+
+@dataclass(frozen=True, repr=False)
+class SampledSystem(Plant):
+    """x⁺ = e^(A·dt)x + (∫₀^dt e^(At)dt)Bu. These matrices are not rational, nor stored."""
+
+    continuous: ContinuousSystem
+    dt: Any
+
+    @property
+    def states(self) -> int:
+        return self.continuous.states
+
+    @property
+    def inputs(self) -> int:
+        return self.continuous.inputs
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.continuous.bounds
+
+    @property
+    def rank(self) -> int:
+        """That of the continuous system: no rational period loses controllability."""
+        return self.continuous.rank
+
+    def describe(self) -> str:
+        return f"continuous system sampled at dt = {to_text(self.dt)}, {self.continuous._sizes()}"
+
+    def _problem(self, backward: bool) -> Problem:
+        if is_symbolic(self.dt):
+            raise needs_formula()
+        return DiscreteProblem(Sampled(self.continuous._structure, backward, self.dt))
+
+    def _formula(self, horizon: Horizon, backward: bool) -> "Formula":
+        from exactzono.symbolic import sampled_formula
+
+        plant = self.continuous
+        return sampled_formula(plant.A, plant.B, plant.bounds, self.dt, horizon, backward)
+
+    def _zonotope(self, horizon: Horizon, backward: bool) -> Zonotope:
+        raise InexactError(
+            "a sampled system's generators are not rational, so they cannot be listed"
+        )

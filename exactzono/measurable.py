@@ -1,0 +1,116 @@
+"""What regions and zonotopes have in common: the ways to ask for their volume."""
+
+from abc import ABC, abstractmethod
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Any, overload
+
+from gmpy2 import mpq
+
+from exactzono import limits
+from exactzono.arithmetic.enclosure import Enclosure
+from exactzono.arithmetic.matrices import Bounds
+from exactzono.arithmetic.numbers import read_whole, to_text
+from exactzono.errors import InexactError
+from exactzono.plan import answers, approx, reports
+from exactzono.plan.answers import Options
+from exactzono.plan.reports import CrossCheck, Explanation
+from exactzono.plan.route import Horizon, Problem
+from exactzono.workers import Progress
+
+if TYPE_CHECKING:
+    from exactzono.symbolic import Formula
+
+
+class Measurable(ABC):
+    @abstractmethod
+    def _problem(self) -> tuple[Problem, Horizon]:
+        """The numeric problem and its horizon, or `needs_formula()`."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """One line on what this set is, with its bounds."""
+
+    @abstractmethod
+    def formula(self) -> "Formula":
+        """A sympy expression, and the conditions under which it is the volume."""
+
+    @overload
+    def volume(
+        self,
+        *,
+        method: str = ...,
+        digits: int,
+        budget: float = ...,
+        jobs: int = ...,
+        executor: Executor | None = ...,
+        progress: Progress | None = ...,
+    ) -> Enclosure: ...
+
+    @overload
+    def volume(
+        self,
+        *,
+        method: str = ...,
+        digits: None = ...,
+        budget: float = ...,
+        jobs: int = ...,
+        executor: Executor | None = ...,
+        progress: Progress | None = ...,
+    ) -> mpq: ...
+
+    def volume(
+        self,
+        *,
+        method: str = "auto",
+        digits: int | None = None,
+        budget: float = 600,
+        jobs: int = 1,
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+    ) -> mpq | Enclosure:
+        """The exact volume or, with `digits`, an `Enclosure` proven to hold it.
+
+        Work estimated at over `budget` seconds is refused before it starts. A long sweep is split
+        over `jobs` processes, or over `executor`, where `jobs` then says how many workers it has.
+        `progress` is called with the fraction done, from 0 to 1.
+        """
+        options = Options.read(method, digits, budget, jobs, executor, progress)
+        problem, horizon = self._problem()
+        (value,) = answers.run(answers.affordable(problem, [horizon], options), options)
+        return value
+
+    def explain(
+        self, *, method: str = "auto", digits: int | None = None, jobs: int = 1
+    ) -> Explanation:
+        """Which method `volume()` would run, why it applies, and what it would cost."""
+        options = Options.read(method, digits, jobs=jobs)
+        return reports.explain(self.describe(), *self._problem(), options)
+
+    def cross_check(self, *, digits: int | None = None, budget: float = 10) -> CrossCheck:
+        """Run every method that applies and is estimated at no more than `budget` seconds."""
+        options = Options.read("auto", digits, budget)
+        return reports.cross_check(self.describe(), *self._problem(), options)
+
+    def approx_volume(self, *, method: str = "auto", bits: int = 53, budget: float = 600) -> Any:
+        """A method run in plain `mpmath` floats of `bits`. Not certified: it may be all wrong."""
+        options = Options.read(method, budget=budget)
+        bits = read_whole(bits, "bits", 2, 4 * limits.DIGITS)
+        return approx.volume(*self._problem(), method, bits, options.budget)
+
+
+def needs_formula() -> InexactError:
+    return InexactError(
+        "this set has symbolic or irrational entries or horizon, so it has no rational volume; "
+        "use formula(), or substitute rational numbers"
+    )
+
+
+def describe_bounds(bounds: Bounds) -> str:
+    pairs = [f"[{to_text(low)}, {to_text(high)}]" for low, high in bounds[:7]]
+    if len(set(bounds)) <= 1:
+        return f"bounds {pairs[0]}" if pairs else "no bounds"
+    return "bounds " + " × ".join(pairs[:6] + ["…"] * (len(bounds) > 6))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{to_text(number)} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,1 @@
+"""Which method runs, why it is valid, and what it will cost."""
