@@ -1,0 +1,115 @@
+"""The options that give a model, shared by every command that takes one."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+
+from exactzono.arithmetic.numbers import FLOAT_MODES, shown
+from exactzono.cli.horizon import Arguments, Command
+from exactzono.errors import InputError
+from exactzono.io.cells import Cells, number_or_none, one_cell
+from exactzono.io.contents import Options
+from exactzono.io.literal import read_typed
+from exactzono.io.model import DECIMALS, LABELS, Model, Source, build
+from exactzono.io.text import plain
+from exactzono.io.variables import ROLES
+
+_SUFFIX = re.compile(r"\.(?![eEdD][+-]?\d)[A-Za-z]\w*$")
+_PATH = re.compile(r"[^\W\d]|[/~\\]|\.\.?[/\\]")
+
+
+def model_options(command: Command) -> Command:
+    def matrix(letter: str, text: str) -> Any:
+        return click.option(f"-{letter}", letter, metavar="MATRIX", multiple=True, help=text)
+
+    options = (
+        click.argument("model", required=False),
+        matrix("A", 'The state matrix: "[1 1; 0 1]", or a file.'),
+        matrix("B", "The input matrix, likewise."),
+        matrix("G", "A zonotope's generators, as columns."),
+        click.option("--rows", is_flag=True, help="The generators are rows."),
+        click.option(
+            "--bounds",
+            nargs=2,
+            multiple=True,
+            metavar="LOW HIGH",
+            help="For all inputs, or repeated for each.  [default: -1 1]",
+        ),
+        click.option("--continuous", is_flag=True, help="The system is dx/dt = Ax + Bu."),
+        click.option("--discrete", is_flag=True, help="It is x+ = Ax + Bu.  [default]"),
+        click.option("--dt", metavar="PERIOD", help="Sample a continuous system: zero-order hold."),
+        click.option(
+            "--floats",
+            type=click.Choice(FLOAT_MODES),
+            help="Read 0.1 as 1/10, or as the nearest double.  [default: decimal]",
+        ),
+        click.option("--var", multiple=True, metavar="A=NAME", help="Pick a variable by its name."),
+        click.option("--decimal", type=click.Choice(DECIMALS), help="A table's decimal mark."),
+        click.option("--labels", type=click.Choice(LABELS), help="Where a table has numbering."),
+        click.option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1252."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def has_model(arguments: Arguments) -> bool:
+    return arguments["model"] is not None or any(arguments[letter] for letter in "ABG")
+
+
+def read_model(arguments: Arguments, entry: Callable[[str, str], Any] | None = None) -> Model:
+    """The model that the options give. `entry(text, name)` replaces the number parser."""
+    A, B, G = (_source(arguments[letter], letter, entry is not None) for letter in "ABG")
+    given = [source for source in (arguments["model"], A, G) if source is not None]
+    if len(given) != 1 or (A is not None and B is None) or (G is not None and B is not None):
+        raise InputError("give one model: a file, or both -A and -B, or -G")
+    if arguments["continuous"] and arguments["discrete"]:
+        raise InputError("give --continuous or --discrete, not both")
+    pairs = [[plain(text) for text in pair] for pair in arguments["bounds"]]
+    options = Options(
+        continuous=arguments["continuous"] or (False if arguments["discrete"] else None),
+        dt=None if arguments["dt"] is None else one_cell(plain(arguments["dt"]), "--dt"),
+        bounds=Cells(pairs, lambda i, j: f"--bounds {('LOW', 'HIGH')[j]}") if pairs else None,
+        floats=arguments["floats"],
+        rows=arguments["rows"],
+        names=_names(arguments["var"]),
+        decimal=arguments["decimal"],
+        labels=arguments["labels"],
+        encoding=arguments["encoding"],
+        entry=entry,
+        notify=lambda note: click.echo(f"exactzono: {note}", err=True),
+    )
+    return build(given[0], B, options, None if G is None else "G")
+
+
+def _source(values: Sequence[str], letter: str, symbols: bool) -> Source | None:
+    """A file's name as it is, or else the cells of a literal."""
+    if len(values) > 1:
+        raise InputError(f"-{letter} is given {len(values)} times; give it once")
+    if not values:
+        return None
+    value, typed = values[0], plain(values[0]).strip()
+    if value == "-" or (number_or_none(typed) is None and os.path.exists(value)):
+        return value
+    # A missing file should be reported as one, and not as a bad number.
+    if not typed.startswith("[") and (
+        _SUFFIX.search(typed) or (not symbols and _PATH.match(typed))
+    ):
+        return value
+    return read_typed(typed, letter)
+
+
+def _names(choices: Sequence[str]) -> dict[str, str]:
+    names: dict[str, str] = {}
+    for choice in choices:
+        role, _, name = (part.strip() for part in choice.partition("="))
+        role = "G" if role == "generators" else role
+        if role not in ROLES or not name or role in names:
+            raise InputError(
+                f"--var is {shown(choice)}; write A=NAME, B=NAME, G=NAME or center=NAME, each once"
+            )
+        names[role] = name
+    return names

@@ -1,0 +1,130 @@
+"""JSON models. Numbers stay text, so none passes through a float."""
+
+import json
+import re
+from functools import partial
+from typing import Any
+
+from exactzono.arithmetic.numbers import FLOAT_MODES, read_whole, shown
+from exactzono.errors import InputError
+from exactzono.io.cells import Cells, Quoted
+from exactzono.io.contents import Contents, check_depth, check_entries
+from exactzono.io.literal import read_typed
+from exactzono.io.text import plain
+
+VERSION = 1
+
+_SETTINGS = ("version", "time", "dt", "bounds", "floats")
+# Other programs' words for the kind of time; to ignore them could swap it.
+_TIME_HINTS = ("ts", "continuous", "discrete")
+_STRING_OR_BRACKET = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[\[\]{}]', re.DOTALL)
+
+
+class _Number(str):
+    __slots__ = ()
+
+
+def read_json(text: str) -> Contents:
+    model = _parse(text)
+    variables = {key: partial(_cells, value, key) for key, value in model.items()}
+    contents = Contents(dict(variables), workspace=False)
+    stated = _unique(
+        [(key.strip().lower(), model[key]) for key in model if key.strip().lower() in _SETTINGS]
+    )
+    stated = {key: value for key, value in stated.items() if value is not None}
+    version = read_whole(stated.get("version", VERSION), '"version"', 1, 10**9)
+    if version > VERSION:
+        raise InputError(
+            f"it is a version {version} model, and this exactzono reads version {VERSION}; upgrade"
+        )
+    if "floats" in stated:
+        contents.settings["floats"] = _choice(stated, "floats", FLOAT_MODES)
+    for key in ("dt", "bounds"):
+        if key in stated:
+            contents.settings[key] = _cells(stated[key], key)
+    if "time" in stated:
+        time = _choice(stated, "time", ("discrete", "continuous"))
+        contents.times = dict.fromkeys(model, (time == "continuous", f'"time" is "{time}"'))
+    else:
+        for key in model:
+            if key.strip().lower() in ("dt", *_TIME_HINTS) and model[key] is not None:
+                contents.times = dict.fromkeys(model, (None, f'it has "{key}" but no "time"'))
+    return contents
+
+
+def _parse(text: str) -> dict[str, Any]:
+    check_entries(text.count(",") - 1000)  # some commas are between keys
+    depth = 0
+    for count, match in enumerate(_STRING_OR_BRACKET.finditer(text)):
+        depth += (match[0] in "[{") - (match[0] in "]}")
+        check_depth(depth)
+        check_entries(count // 2)
+    loads = partial(
+        json.loads,
+        parse_int=_Number,
+        parse_float=_Number,
+        parse_constant=_Number,
+        object_pairs_hook=_unique,
+        strict=False,
+    )
+    try:
+        try:
+            model = loads(text)
+        except json.JSONDecodeError:
+            # Only now, since curly quotes within a string are valid as they are.
+            model = loads(plain(text))
+    except json.JSONDecodeError as error:
+        cut = "; is it cut short?" if depth > 0 else ""
+        raise InputError(
+            f"line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}{cut}"
+        ) from None
+    if not isinstance(model, dict):
+        raise InputError('a JSON model is {"A": [[…]], "B": [[…]]} or {"generators": [[…]]}')
+    return model
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f"the key {shown(key)} appears twice; keep one")
+        found[key] = value
+    return found
+
+
+def _choice(stated: dict[str, Any], key: str, choices: tuple[str, ...]) -> str:
+    value = stated[key]
+    if not isinstance(value, str) or value.strip().lower() not in choices:
+        raise InputError(f'"{key}" is {shown(value)}; it must be "{choices[0]}" or "{choices[1]}"')
+    return value.strip().lower()
+
+
+def _cells(value: Any, name: str) -> Cells:
+    """A number, a flat list, a list of rows, or a MATLAB literal in a string."""
+    if isinstance(value, str) and value.lstrip().startswith("["):
+        return read_typed(plain(value), name)
+    if not isinstance(value, list):
+        return Cells([[_cell(value, name)]], lambda i, j: name)
+    if not any(isinstance(item, list) for item in value):
+        return Cells([_row(value, name)], lambda i, j: f"{name}[{j}]", flat=True)
+    for i, row in enumerate(value):
+        if not isinstance(row, list):
+            raise InputError(f"{name}[{i}] is {shown(row)}, but should be a row")
+        if len(row) != len(value[0]):
+            raise InputError(
+                f"{name} is ragged: {name}[{i}] has {len(row)} entries "
+                f"and {name}[0] has {len(value[0])}"
+            )
+    rows = [_row(row, f"{name}[{i}]") for i, row in enumerate(value)]
+    return Cells(rows, lambda i, j: f"{name}[{i}][{j}]")
+
+
+def _row(row: list[Any], name: str) -> list[str]:
+    return [x if type(x) is _Number else _cell(x, f"{name}[{j}]") for j, x in enumerate(row)]
+
+
+def _cell(value: Any, name: str) -> str:
+    if not isinstance(value, str):
+        kind = {list: "a list", dict: "an object"}.get(type(value)) or json.dumps(value)
+        raise InputError(f"{name} is {kind}, not a number")
+    return value if type(value) is _Number else Quoted(plain(value).strip())
