@@ -125,6 +125,6 @@ def _row(row: list[Any], name: str) -> list[str]:
 
 def _cell(value: Any, name: str) -> str:
     if not isinstance(value, str):
-        kind = {list: "a list", dict: "an object"}.get(type(value)) or json.dumps(value)
+        kind = "nested" if isinstance(value, (list, dict)) else json.dumps(value)
         raise InputError(f"{name} is {kind}, not a number")
     return value if type(value) is _Number else Quoted(plain(value).strip())
