@@ -1,0 +1,1 @@
+"""Exact checks of the identities that exactzono relies on. README.md lists them."""
