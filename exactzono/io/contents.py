@@ -96,6 +96,11 @@ def check_entries(count: int) -> None:
         raise InputLimitError(f"it holds more than the limit of {limits.MATRIX_ENTRIES:,} entries")
 
 
+def check_rows(count: int) -> None:
+    if count > limits.TABLE_ROWS:
+        raise InputLimitError(f"it has more than the limit of {limits.TABLE_ROWS:,} rows")
+
+
 def check_depth(depth: int) -> None:
     if depth > limits.NESTING:
         raise InputLimitError(f"it is nested deeper than the limit of {limits.NESTING} levels")

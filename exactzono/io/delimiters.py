@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from exactzono.errors import InputError
-from exactzono.io.contents import check_entries
+from exactzono.io.contents import check_entries, check_rows
 from exactzono.io.literal import split_spaces
 
 # A line number and its cells.
@@ -37,12 +37,14 @@ def split_table(text: str, decimal: str | None) -> tuple[str, list[Row]]:
         text = text.replace(";\n", "\n").removesuffix(";")
     if delimiter != " ":
         check_entries(text.count(delimiter) // 2)  # room for empty cells around the matrix
-    rows, total = [], 0
+    rows: list[Row] = []
+    total = 0
     for line, cells in _split(text, delimiter):
         cells = [cell.strip() for cell in cells]
         if any(cells):
             total += len(cells)
             check_entries(total)
+            check_rows(len(rows))
             rows.append((line, cells))
     return delimiter, rows
 

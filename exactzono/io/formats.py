@@ -22,7 +22,7 @@ _FOREIGN = (
     (rb"(#.*\n)?# name: .*\n# type: ", "it is in Octave's text format; save it with save -v7"),
 )
 _LEADING_COMMENTS = re.compile(r"(?:\s*[%#].*){0,10000}\s*")
-_ASSIGNMENT = re.compile(r"^[ \t]*[A-Za-z][\w.]*[ \t]*=(?:[ \t]*\[|.*;[ \t]*$)", re.MULTILINE)
+_ASSIGNMENT = re.compile(r"^[ \t]*[A-Za-z][\w.]*[ \t]*=(?:[ \t]*\[|.+;[ \t]*$)", re.MULTILINE)
 _BEGIN = re.compile(r"^[ \t]*begin[ \t]*$", re.MULTILINE | re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r"[%#].*")
 

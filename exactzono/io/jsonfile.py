@@ -17,7 +17,7 @@ VERSION = 1
 _SETTINGS = ("version", "time", "dt", "bounds", "floats")
 # Other programs' words for the kind of time; to ignore them could swap it.
 _TIME_HINTS = ("ts", "continuous", "discrete")
-_STRING_OR_BRACKET = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[\[\]{}]', re.DOTALL)
+_STRING_OR_BRACKET = re.compile(r'"[^"]*"?|[\[\]{}]')
 
 
 class _Number(str):
@@ -28,9 +28,7 @@ def read_json(text: str) -> Contents:
     model = _parse(text)
     variables = {key: partial(_cells, value, key) for key, value in model.items()}
     contents = Contents(dict(variables), workspace=False)
-    stated = _unique(
-        [(key.strip().lower(), model[key]) for key in model if key.strip().lower() in _SETTINGS]
-    )
+    stated = _unique([(_word(key), model[key]) for key in model if _word(key) in _SETTINGS])
     stated = {key: value for key, value in stated.items() if value is not None}
     version = read_whole(stated.get("version", VERSION), '"version"', 1, 10**9)
     if version > VERSION:
@@ -47,7 +45,7 @@ def read_json(text: str) -> Contents:
         contents.times = dict.fromkeys(model, (time == "continuous", f'"time" is "{time}"'))
     else:
         for key in model:
-            if key.strip().lower() in ("dt", *_TIME_HINTS) and model[key] is not None:
+            if _word(key) in ("dt", *_TIME_HINTS) and model[key] is not None:
                 contents.times = dict.fromkeys(model, (None, f'it has "{key}" but no "time"'))
     return contents
 
@@ -55,7 +53,8 @@ def read_json(text: str) -> Contents:
 def _parse(text: str) -> dict[str, Any]:
     check_entries(text.count(",") - 1000)  # some commas are between keys
     depth = 0
-    for count, match in enumerate(_STRING_OR_BRACKET.finditer(text)):
+    unescaped = text.replace("\\\\", "").replace('\\"', "")
+    for count, match in enumerate(_STRING_OR_BRACKET.finditer(unescaped)):
         depth += (match[0] in "[{") - (match[0] in "]}")
         check_depth(depth)
         check_entries(count // 2)
@@ -74,9 +73,11 @@ def _parse(text: str) -> dict[str, Any]:
             # Only now, since curly quotes within a string are valid as they are.
             model = loads(plain(text))
     except json.JSONDecodeError as error:
-        cut = "; is it cut short?" if depth > 0 else ""
+        hint = "; is it cut short?" if depth > 0 else ""
+        if "\ufffd" in text:
+            hint = "; it is not UTF-8, so give its --encoding"
         raise InputError(
-            f"line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}{cut}"
+            f"line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}{hint}"
         ) from None
     if not isinstance(model, dict):
         raise InputError('a JSON model is {"A": [[…]], "B": [[…]]} or {"generators": [[…]]}')
@@ -92,11 +93,15 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
+def _word(text: str) -> str:
+    return plain(text).strip().lower()
+
+
 def _choice(stated: dict[str, Any], key: str, choices: tuple[str, ...]) -> str:
     value = stated[key]
-    if not isinstance(value, str) or value.strip().lower() not in choices:
+    if not isinstance(value, str) or _word(value) not in choices:
         raise InputError(f'"{key}" is {shown(value)}; it must be "{choices[0]}" or "{choices[1]}"')
-    return value.strip().lower()
+    return _word(value)
 
 
 def _cells(value: Any, name: str) -> Cells:

@@ -1,10 +1,10 @@
 """Strips what surrounds a table's numbers: titles, a header, row labels and empty margins."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from exactzono.errors import InputError
-from exactzono.io.contents import Wanted
+from exactzono.io.contents import Options, Wanted
 from exactzono.io.delimiters import Row
 
 # What was meant as an entry, even if it turns out to be no number: never dropped as a label.
@@ -54,66 +54,74 @@ def symbolic_rows(rows: list[Row], wanted: Wanted) -> int:
 
 
 def without_labels(
-    header: list[str] | None, rows: list[Row], labels: str | None
-) -> tuple[bool, list[Row]]:
-    """Whether there was a header, and the rows less the labels that are marked or declared."""
+    header: list[str] | None, rows: list[Row], options: Options, wanted: Wanted | None
+) -> list[Row]:
+    """The rows less their labels. Numbering that may be data is an error, unless declared."""
     width = len(rows[-1][1])
-    if header is not None and len(header) not in (width, width - 1):
-        header = None
+    if header and (len(header) not in (width, width - 1) or (header[0] and _filled(header) < 2)):
+        header = None  # only a title
     first = rows[0][1]
-    cornered = first[0] == "" and len(first) > 1 and _counts(first[1:]) is not None
-    if header is None and len(rows) > 1 and (cornered or labels in ("top", "both")):
+    if len(rows) > 1:
         # pandas writes ",0,1" above rows that start with their index.
+        cornered = first[0] == "" and _counts(first[1:])
         column = [cells[0] for _, cells in rows[1:]]
-        if labels in ("top", "both") or _counts(column) is not None or _are_names(column):
+        declared = options.labels in ("top", "both") and (not header or _counts(first))
+        if declared or (cornered and (_counts(column) or _are_names(column))):
             header, rows = first, rows[1:]
     column = [cells[0] for _, cells in rows]
-    labelled = labels in ("left", "both")
-    if header is not None and width > 1 and not labelled:
+    labelled = options.labels in ("left", "both")
+    if header and width > 1 and not labelled:
         named = len(header) == width and header[0].lower() in _INDEX_NAMES
-        # R, and pandas in print, leave the corner out. One word there is just a title.
-        short = len(header) == width - 1 > 1 and labels is None
-        labelled = (named or short) and _counts(column) is not None
-        labelled = labelled or (len(header) > 1 and _are_names(column))
+        # Where cells may be symbols, a column of names is labels only if the header says so.
+        labelled = _are_names(column) and (named or options.entry is None)
+        labelled = labelled or (named and _counts(column))
     if labelled:
         rows = [(line, cells[1:]) for line, cells in rows]
-    return header is not None and len(header) > 1, rows
+    if wanted and options.labels is None and len({len(cells) for _, cells in rows}) == 1:
+        if not header:
+            _check_top(rows, wanted)
+        if not labelled:
+            _check_left(rows, wanted, header)
+    return rows
 
 
-def check_not_numbered(rows: list[Row], wanted: Wanted, top: bool, left: bool) -> None:
-    """Refuse a first row (if `top`) or column (if `left`) that may be numbering, not data."""
-    matrix = [cells for _, cells in rows]
-    height, width = len(matrix), len(matrix[0])
-    if wanted.role == "A" and height == width:
+def _check_top(rows: list[Row], wanted: Wanted) -> None:
+    line, first = rows[0]
+    if len(rows) < 2 or not _counts(first):
         return
-    too_tall = height == (width if wanted.role == "A" else wanted.states or -1) + 1
-    if top and height > 1 and _counts(matrix[0]) is not None:
-        doubtful = wanted.role == "G" and _stands_out(matrix, headed=False)
-        if too_tall or doubtful:
-            raise InputError(
-                f"line {rows[0][0]} counts up from {matrix[0][0]}, so it may be a header; "
-                "say --labels top if it is, or --labels none"
-            )
-    columns = list(zip(*matrix, strict=True))
-    if left and width > 1 and _counts(columns[0]) is not None:
-        too_wide = wanted.role == "A" and width == height + 1
-        if too_wide or (wanted.role != "A" and _stands_out(columns, headed=not top)):
-            raise InputError(
-                f"the first column counts up from {matrix[0][0]}, so it may be an index; "
-                "say --labels left if it is, or --labels none"
-            )
+    if wanted.role == "G":
+        # 0 1 is common in a 2×2 matrix, and 1 2 3 in any.
+        long = len(first) > 2 or len(rows) > 2 if first[0] == "0" else len(first) > 4
+        doubtful = len(first) > 1 and (long or _all_decimals(cells for _, cells in rows[1:]))
+    else:
+        doubtful = len(rows) - 1 == (wanted.states or len(first))
+    if doubtful:
+        raise InputError(
+            f"line {line} counts up from {first[0]}, so it may be a header; "
+            "say --labels top if it is, or --labels none"
+        )
 
 
-def _stands_out(lines: Sequence[Sequence[str]], headed: bool) -> bool:
-    """Whether a first line that counts is unlikely as data, which 1 2 3 or a 2×2's 0 1 is not."""
-    first, rest = lines[0], lines[1:]
-    if len(first) < 2:
-        return False
-    if all("." in cell for line in rest for cell in line):
-        return True
-    if first[0] == "0":
-        return len(first) > 2 or len(rest) > 1
-    return len(first) > (2 if headed else 4)
+def _check_left(rows: list[Row], wanted: Wanted, header: list[str] | None) -> None:
+    column, width = [cells[0] for _, cells in rows], len(rows[0][1])
+    if len(rows) < 2 or width < 2 or not _counts(column):
+        return
+    if wanted.role == "A":
+        doubtful = width == len(rows) + 1
+    else:
+        # R, and pandas in print, leave the index's corner out of the header.
+        short = header is not None and len(header) < width
+        long = len(rows) > (2 if header or column[0] == "0" else 4)
+        doubtful = short or long or _all_decimals(cells[1:] for _, cells in rows)
+    if doubtful:
+        raise InputError(
+            f"the first column counts up from {column[0]}, so it may be an index; "
+            "say --labels left if it is, or --labels none"
+        )
+
+
+def _all_decimals(matrix: Iterable[list[str]]) -> bool:
+    return all("." in cell or "," in cell for cells in matrix for cell in cells)
 
 
 def _is_title(cells: list[str], width: int) -> bool:
@@ -122,18 +130,17 @@ def _is_title(cells: list[str], width: int) -> bool:
     if not values:
         return True
     # "Run 7" is a title, and "x1,0,1" is a row with its label.
-    words = len(filled) - values
-    return not _VALUE.match(filled[0]) and (words > 1 or len(filled) < width) and words >= values
+    return not _VALUE.match(filled[0]) and len(filled) != width and 2 * values <= len(filled)
 
 
 def _are_names(cells: Sequence[str]) -> bool:
     return len(set(cells)) == len(cells) and all(cell and not _VALUE.match(cell) for cell in cells)
 
 
-def _counts(cells: Sequence[str]) -> int | None:
-    """0 or 1, if the cells count up from it."""
-    start = 0 if cells[0] == "0" else 1
-    return start if all(cell == str(k) for k, cell in enumerate(cells, start)) else None
+def _counts(cells: Sequence[str]) -> bool:
+    """Whether the cells count up from 0 or 1."""
+    start = 0 if "0" in cells[:1] else 1
+    return bool(cells) and all(cell == str(k) for k, cell in enumerate(cells, start))
 
 
 def _filled(cells: Sequence[str]) -> int:

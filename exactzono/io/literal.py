@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from exactzono.arithmetic.numbers import shown
 from exactzono.errors import InputError
 from exactzono.io.cells import Cells
-from exactzono.io.contents import check_depth, check_entries
+from exactzono.io.contents import check_depth, check_entries, check_rows
 
 # Stands for "..." and its line break: a space that still counts as a line.
 CONTINUED = "\v"
 
-_CONTINUATION = re.compile(r"\.\.\.[^\n]*\n?")
+_CONTINUATION = re.compile(r"\.\.\.[^\n]{0,1000}\n")
 _WORD = re.compile(r"[^ \t\v\f]+")
 _STRUCTURE = re.compile(r"[(),;\n]")
 _INNER_ROW = re.compile(r"\[([^\[\];]*)\]([\s,;]*)")
@@ -78,6 +78,7 @@ def read_literal(text: str, name: str, line: int | None) -> Cells:
             )
         rows.append(row)
         offsets.append(offset)
+        check_rows(len(rows))
     if not rows:
         raise InputError(f"{at(0)} is empty")
     cells = Cells(rows, lambda i, j: f"{at(offsets[i])}({i + 1},{j + 1})")
@@ -86,8 +87,9 @@ def read_literal(text: str, name: str, line: int | None) -> Cells:
 
 def _unnested(body: str, name: str, lists: bool) -> str:
     """[1 2]; [3 4] without the inner brackets. In MATLAB a comma there would join the rows."""
+    check_entries(body.count("["))
     inner = _INNER_ROW.findall(body)
-    stacked = lists or all(";" in gap or "\n" in gap for _, gap in inner[:-1])
+    stacked = all(";" in gap or "\n" in gap or (lists and "," in gap) for _, gap in inner[:-1])
     if _INNER_ROW.sub("", body).strip() or not stacked:
         raise InputError(f"{name} is built from blocks; write it as one matrix, [1 2; 3 4]")
     if lists:
@@ -97,6 +99,7 @@ def _unnested(body: str, name: str, lists: bool) -> str:
 
 def _rows(body: str, name: str) -> Iterator[tuple[int, str, list[str]]]:
     """Each row that is not blank: the lines before it, its text and its cells."""
+    check_entries(sum(map(body.count, "(),;")) // 2)
     row: list[str] = []
     depth = start = row_start = offset = total = 0
     for match in _STRUCTURE.finditer(body + ";"):

@@ -10,7 +10,7 @@ from exactzono.io.text import GROUP_SPACE
 
 
 def _number(group: str, mark: str) -> re.Pattern[str]:
-    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group} '{GROUP_SPACE}]\d{{3}})+|\d*)"
+    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group} '{GROUP_SPACE}]\d{{3}}){{1,999}}|\d*)"
     return re.compile(rf"[+-]?(?=[.,]?\d){whole}(?:[{mark}]\d*)?(?:[eEdD][+-]?\d+)?")
 
 

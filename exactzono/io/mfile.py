@@ -24,7 +24,7 @@ _CLOSERS = re.compile(r"end(if|for|parfor|while|switch|function|_\w+)?|until")
 # Each may change any variable.
 _OPAQUE = ("eval", "evalc", "evalin", "assignin", "load", "run", "source")
 _PERIOD_WORDS = {True: "no period", False: "a period", None: "a period that is not a number"}
-_MOST_STATEMENTS, _MOST_CALLS = 100_000, 8
+_MOST_STATEMENTS, _MOST_CALLS = 20_000, 8
 _FIX = "write the final matrix out once, or save it in a .mat file"
 
 

@@ -93,7 +93,7 @@ class _Reader:
         options = self.options
         if options.rows or {"G", "center"} & {*options.names}:
             raise InputError("--rows and --var G or center are for a zonotope; this is a system")
-        names = options.names if second else variables.partner_names(contents, options.names)
+        names = variables.partner_names(contents, options.names)
         with located(contents.label):
             name, value = variables.pick(contents, "A", names, alone=second is not None)
             A = self._matrix(value, "A")
@@ -103,6 +103,9 @@ class _Reader:
         inputs = contents
         if second is not None:
             inputs = _open(second, options, Wanted("B", len(A), contents.decimal))
+            names = variables.partner_names(inputs, options.names)
+            if options.notify and "B" in contents.variables and inputs.label != contents.label:
+                options.notify(f"-B overrides the B in {contents.label}")
         with located(inputs.label):
             _, value = variables.pick(inputs, "B", names, alone=second is not None)
             if len(A) > 1 and value.shape == (1, len(A)):

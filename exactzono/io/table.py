@@ -34,17 +34,14 @@ def _clean(source: str, options: Options, wanted: Wanted | None) -> tuple[str, l
         raise InputError("it has no row of numbers")
     keep = labels.symbolic_rows(rows, wanted) if options.entry and wanted else 0
     header, rows = labels.without_titles(rows, keep)
-    width = len(rows[-1][1])
-    headed, rows = labels.without_labels(header, rows, options.labels)
     if delimiter == "," and options.decimal is None:
         # Only B is often a single column, and then A's file may show what commas are.
         single = wanted is not None and wanted.role == "B" and not wanted.decimal
-        marks.check_not_split(rows, single and not (header and len(header) == 2))
+        single = single and options.labels not in ("left", "both") and len(header or ()) != 2
+        marks.check_not_split(rows, single)
+    rows = labels.without_labels(header, rows, options, wanted)
     _check_full(rows)
-    rows = marks.with_points(rows, delimiter, options.decimal)
-    if wanted and options.labels is None:
-        labels.check_not_numbered(rows, wanted, not headed, len(rows[-1][1]) == width)
-    return delimiter, rows
+    return delimiter, marks.with_points(rows, delimiter, options.decimal)
 
 
 def _check_full(rows: list[Row]) -> None:

@@ -33,6 +33,7 @@ _PLAIN = str.maketrans(
 # A no-break or thin space before three digits groups thousands; it must not split the number.
 GROUP_SPACE = "\u202f"
 _SPACE = re.compile(r"((?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d)))|[^\S\n\t ]")
+_FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)
 _FOREIGN_DIGIT = re.compile(r"[^\D0-9]")
 
 
@@ -92,6 +93,8 @@ def decode(data: bytes, encoding: str | None) -> str:
     if "\0" in text:
         raise InputError("it is neither text nor a .mat, .npy or .npz file")
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if text.lstrip().startswith("```"):  # pasted from Markdown
+        text = _FENCE.sub("", text)
     if not text.strip():
         raise InputError("it is empty")
     if text.count("\n") > limits.MATRIX_ENTRIES:
