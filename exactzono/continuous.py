@@ -10,11 +10,12 @@ from exactzono.arithmetic.numbers import is_symbolic, read_entry, shown, to_text
 from exactzono.errors import InexactError, InputError
 from exactzono.measurable import needs_formula
 from exactzono.methods import integral
+from exactzono.plan import outline
 from exactzono.plan.discrete import DiscreteProblem
 from exactzono.plan.flow import FlowProblem
+from exactzono.plan.outline import Outline
 from exactzono.plan.pairs import Sampled
 from exactzono.plan.route import Horizon, Problem
-from exactzono.plan.structure import Structure
 from exactzono.region import Plant
 from exactzono.system import MatrixPair, System
 from exactzono.zonotope import Zonotope
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from exactzono.symbolic import Formula
 
 
+@dataclass(frozen=True, init=False, repr=False)
 class ContinuousSystem(MatrixPair):
     """ẋ = Ax + Bu, with each input within its bounds. Horizons are times."""
 
@@ -35,11 +37,12 @@ class ContinuousSystem(MatrixPair):
             raise InputError(f"dt is {shown(dt)}; it must be positive")
         if is_symbolic(period) or not all_rational(self.A, self.B):
             return SampledSystem(self, period)
-        inputs = transpose(self.B)
-        if not Structure(self.A, inputs).nilpotent:
+        if not self._unscaled.nilpotent:
             return SampledSystem(self, period)
         exponential = partial(integral.nilpotent_exponential, RATIONALS)
-        A, held = integral.zero_order_hold(RATIONALS, exponential, self.A, inputs, period)
+        A, held = integral.zero_order_hold(
+            RATIONALS, exponential, self.A, transpose(self.B), period
+        )
         return System(A, transpose(held) if held else self.B, self.bounds)
 
     def describe(self) -> str:
@@ -52,6 +55,9 @@ class ContinuousSystem(MatrixPair):
         from exactzono.symbolic import continuous_formula
 
         return continuous_formula(self.A, self.B, self.bounds, horizon, backward)
+
+    def _outline(self, label: str, horizon: Horizon, backward: bool) -> Outline:
+        return outline.of_flow(label, self._unscaled, backward, horizon, self.bounds)
 
     def _zonotope(self, horizon: Horizon, backward: bool) -> Zonotope:
         raise InexactError("a continuous-time region is a limit of zonotopes, not one of them")
@@ -94,6 +100,10 @@ class SampledSystem(Plant):
 
         plant = self.continuous
         return sampled_formula(plant.A, plant.B, plant.bounds, self.dt, horizon, backward)
+
+    def _outline(self, label: str, horizon: Horizon, backward: bool) -> Outline:
+        pair = Sampled(self.continuous._unscaled, backward, self.dt)
+        return outline.of_pair(label, pair, horizon, self.bounds)
 
     def _zonotope(self, horizon: Horizon, backward: bool) -> Zonotope:
         raise InexactError(

@@ -13,6 +13,7 @@ from exactzono.arithmetic.numbers import read_whole, to_text
 from exactzono.errors import InexactError
 from exactzono.plan import answers, approx, reports
 from exactzono.plan.answers import Options
+from exactzono.plan.outline import Outline
 from exactzono.plan.reports import CrossCheck, Explanation
 from exactzono.plan.route import Horizon, Problem
 from exactzono.workers import Progress
@@ -33,6 +34,18 @@ class Measurable(ABC):
     @abstractmethod
     def formula(self) -> "Formula":
         """A sympy expression, and the conditions under which it is the volume."""
+
+    @abstractmethod
+    def _outline(self) -> Outline: ...
+
+    def plot(self, ax: Any = None, states: Any = None, **style: Any) -> Any:
+        """Draw it on matplotlib axes, which are returned; `style` goes to matplotlib.
+
+        `states` are the two or three to project on, counted from 0.
+        """
+        from exactzono import plot
+
+        return plot.draw([self._outline()], ax, states, **style)
 
     @overload
     def volume(

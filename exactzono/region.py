@@ -11,11 +11,20 @@ from gmpy2 import mpq
 
 from exactzono import limits
 from exactzono.arithmetic.enclosure import Enclosure
-from exactzono.arithmetic.numbers import is_symbolic, read_entry, read_whole, shown, to_text
+from exactzono.arithmetic.matrices import Bounds
+from exactzono.arithmetic.numbers import (
+    is_infinity,
+    is_symbolic,
+    read_entry,
+    read_whole,
+    shown,
+    to_text,
+)
 from exactzono.errors import InputError, InputLimitError
 from exactzono.measurable import Measurable, counted, needs_formula
 from exactzono.plan import answers
 from exactzono.plan.answers import Options
+from exactzono.plan.outline import Outline
 from exactzono.plan.route import Horizon, Problem
 from exactzono.workers import Progress
 from exactzono.zonotope import Zonotope
@@ -28,6 +37,14 @@ class Plant(ABC):
     """What a region needs of its system. Horizons are times if `_timed`, and else steps."""
 
     _timed = False
+
+    if TYPE_CHECKING:
+
+        @property
+        def states(self) -> int: ...
+
+        @property
+        def bounds(self) -> Bounds: ...
 
     def reachable(self, horizon: Any) -> "Region":
         """The states that bounded inputs can reach from zero. Nothing is computed yet."""
@@ -50,12 +67,15 @@ class Plant(ABC):
     @abstractmethod
     def _zonotope(self, horizon: Horizon, backward: bool) -> Zonotope: ...
 
+    @abstractmethod
+    def _outline(self, label: str, horizon: Horizon, backward: bool) -> Outline: ...
+
     def __repr__(self) -> str:
         return f"<{self.describe()}>"
 
     def _read_horizon(self, value: Any) -> Horizon:
         name = "the time" if self._timed else "the number of steps"
-        if _is_infinity(value):
+        if is_infinity(value):
             return math.inf
         if isinstance(value, bool):
             raise InputError(f"{name} is {value}, not a number")
@@ -83,6 +103,14 @@ class Region(Measurable):
     @property
     def kind(self) -> str:
         return "controllable" if self._backward else "reachable"
+
+    @property
+    def states(self) -> int:
+        return self.system.states
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.system.bounds
 
     def volumes(
         self,
@@ -125,22 +153,13 @@ class Region(Measurable):
     def __repr__(self) -> str:
         return f"<{self.describe()}>"
 
+    def _outline(self) -> Outline:
+        _, horizon = self._problem()
+        length = "∞" if horizon == math.inf else to_text(horizon)
+        label = f"{'T' if self.system._timed else 'N'} = {length}"
+        return self.system._outline(label, horizon, self._backward)
+
     def _problem(self) -> tuple[Problem, Horizon]:
         if is_symbolic(self.horizon):
             raise needs_formula()
         return self.system._problem(self._backward), self.horizon
-
-
-def _is_infinity(value: Any) -> bool:
-    if isinstance(value, str):
-        return value.strip().lower() in ("inf", "+inf", "infinity", "∞")
-    if is_symbolic(value):
-        return bool(value.is_Number and value.is_infinite and value.is_extended_positive)
-    return not getattr(value, "shape", ()) and _equals_infinity(value)
-
-
-def _equals_infinity(value: Any) -> bool:
-    try:
-        return bool(value == math.inf)
-    except ArithmeticError:  # a signalling NaN
-        return False

@@ -22,7 +22,9 @@ from exactzono.arithmetic.matrices import (
 from exactzono.errors import LimitError, UnboundedError
 from exactzono.measurable import counted, describe_bounds, needs_formula
 from exactzono.methods import krylov
+from exactzono.plan import outline
 from exactzono.plan.discrete import DiscreteProblem
+from exactzono.plan.outline import Outline
 from exactzono.plan.pairs import Rational
 from exactzono.plan.route import Horizon, Problem
 from exactzono.plan.singular import SingularProblem
@@ -80,7 +82,7 @@ class MatrixPair(Plant):
             from exactzono.symbolic import generic_rank
 
             return generic_rank(self.A, self.B)
-        return Structure(self.A, transpose(self.B)).rank
+        return self._unscaled.rank
 
     def _sizes(self) -> str:
         sizes = counted(self.states, "state"), counted(self.inputs, "input")
@@ -92,11 +94,16 @@ class MatrixPair(Plant):
             raise needs_formula()
         return Structure(self.A, transpose(scaled_rows(self.B, self.bounds)))
 
+    @property
+    def _unscaled(self) -> Structure:
+        return Structure(self.A, transpose(self.B))
+
     def __getstate__(self) -> dict[str, Any]:
         # The cached analysis holds FLINT objects, which do not pickle.
         return {"A": self.A, "B": self.B, "bounds": self.bounds}
 
 
+@dataclass(frozen=True, init=False, repr=False)
 class System(MatrixPair):
     """x⁺ = Ax + Bu, with each input within its bounds. A flat B is one column."""
 
@@ -116,6 +123,11 @@ class System(MatrixPair):
 
         return discrete_formula(self.A, self.B, self.bounds, horizon, backward)
 
+    def _outline(self, label: str, horizon: Horizon, backward: bool) -> Outline:
+        if backward and self._structure.singular:
+            raise _singular()
+        return outline.of_pair(label, Rational(self._unscaled, backward), horizon, self.bounds)
+
     def _zonotope(self, horizon: Horizon, backward: bool) -> Zonotope:
         check_shape("the zonotope", self.states, horizon * self.inputs)
         A: Matrix = self.A
@@ -125,7 +137,7 @@ class System(MatrixPair):
                 raise needs_formula()
         elif backward and horizon:
             if not exact.det(A):
-                raise UnboundedError("A is singular, so the controllable region is no zonotope")
+                raise _singular()
             # x₀ = −Σ A^(−k−1) B u_k
             A = exact.inverse(A)
             inputs = [[-x for x in RATIONALS.apply(A, column)] for column in inputs]
@@ -136,3 +148,7 @@ class System(MatrixPair):
         columns = krylov.generators(RATIONALS, A, inputs, horizon) if self.inputs else []
         rows = transpose(columns) if columns else [()] * self.states
         return Zonotope(rows, [mpq(0)] * self.states, self.bounds * horizon if columns else ())
+
+
+def _singular() -> UnboundedError:
+    return UnboundedError("A is singular, so the controllable region holds whole lines")

@@ -32,6 +32,7 @@ class Runner:
     jobs: int = 1
     executor: Executor | None = None
     progress: Progress | None = None
+    owns_executor: bool = False
 
     @property
     def cores(self) -> int:
@@ -59,12 +60,9 @@ class Runner:
         if self.executor is not None or self.cores == 1 or seconds < _POOL_FROM_SECONDS:
             yield self
             return
-        # Unlike multiprocessing, loky neither forks a threaded process nor reruns the main script.
-        from loky import ProcessPoolExecutor
-
-        pool = ProcessPoolExecutor(self.cores, initializer=_serve, initargs=(os.getpid(),))
+        pool = own_processes(self.cores)
         try:
-            yield replace(self, jobs=self.cores, executor=pool)
+            yield replace(self, jobs=self.cores, executor=pool, owns_executor=True)
         finally:
             pool.shutdown(kill_workers=True)
 
@@ -74,7 +72,7 @@ class Runner:
             results: Iterator[tuple[float, Result]]
             results = ((share, function(*arguments)) for share, arguments in tasks)
         else:
-            results = _submitted(self.executor, function, iter(tasks), 32 + 4 * self.jobs)
+            results = _submitted(self, self.executor, function, iter(tasks))
         done = 0.0
         for share, result in results:
             done += share
@@ -82,10 +80,19 @@ class Runner:
             yield result
 
 
+def own_processes(count: int) -> Any:
+    """An executor to be ended with `shutdown(kill_workers=True)`."""
+    # Unlike multiprocessing, loky neither forks a threaded process nor reruns the main script.
+    from loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),))
+
+
 def _submitted(
-    executor: Executor, function: Callable[..., Result], tasks: Iterator[Task], window: int
+    runner: Runner, executor: Executor, function: Callable[..., Result], tasks: Iterator[Task]
 ) -> Iterator[tuple[float, Result]]:
     """Keep a window of tasks in flight. Every result arrives exactly once, or this raises."""
+    window = 32 + 4 * runner.jobs
     pending: deque[tuple[float, Future[Result]]] = deque()
     try:
         while True:
@@ -103,7 +110,8 @@ def _submitted(
                 ) from error
             yield pending.popleft()[0], result
     finally:
-        for _, future in pending:
+        # Our own pool is killed whole, and loky trips over cancelled futures when it is.
+        for _, future in () if runner.owns_executor else pending:
             future.cancel()
 
 

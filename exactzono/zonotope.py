@@ -2,10 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from operator import add
 from typing import TYPE_CHECKING, Any
 
-from gmpy2 import mpq
+from gmpy2 import is_square, isqrt, mpq
 
+from exactzono import geometry, limits
+from exactzono.arithmetic import exact
+from exactzono.arithmetic.balls import precision, to_ball
+from exactzono.arithmetic.domains import RATIONALS, Matrix, Vector, transpose
+from exactzono.arithmetic.enclosure import as_ball, bits_for, enclose
 from exactzono.arithmetic.matrices import (
     Bounds,
     Row,
@@ -16,7 +22,11 @@ from exactzono.arithmetic.matrices import (
     read_vector,
     scaled_rows,
 )
+from exactzono.arithmetic.numbers import read_indices
+from exactzono.errors import InputError
 from exactzono.measurable import Measurable, counted, describe_bounds, needs_formula
+from exactzono.plan import outline
+from exactzono.plan.answers import Options
 from exactzono.plan.plain import PlainProblem
 from exactzono.plan.route import Horizon
 
@@ -48,6 +58,84 @@ class Zonotope(Measurable):
         """The dimension of the space it lies in."""
         return len(self.generators)
 
+    @property
+    def rank(self) -> int:
+        """The dimension of the set itself."""
+        return self._plain.rank
+
+    def span_volume(self, *, digits: int | None = None, budget: float = 600) -> Any:
+        """The `rank`-dimensional volume within its own span: a length, an area, and so on.
+
+        That is a rational times a square root, so it is an `mpq` if it is rational and a sympy
+        number if not; with `digits` it is an `Enclosure`. A point has volume 1.
+        """
+        digits = Options.read(digits=digits).digits
+        basis, pivots = exact.echelon(transpose(self._plain.rows))
+        if not basis:
+            return mpq(1) if digits is None else enclose(mpq(1), digits)
+        # The pivot states are coordinates on the span, and its basis has Gram determinant `gram`.
+        shadow, gram = self.project(pivots), exact.det(exact.multiply(basis, transpose(basis)))
+        if digits is not None:
+            projected = shadow.volume(digits=min(digits + 1, limits.DIGITS), budget=budget)
+            with precision(bits_for(digits) + 64):
+                return enclose(as_ball(projected) * to_ball(gram).sqrt(), digits)
+        square = gram.numerator * gram.denominator
+        factor = shadow.volume(budget=budget) / gram.denominator
+        if is_square(square):
+            return factor * isqrt(square)
+        import sympy
+
+        return sympy.Rational(int(factor.numerator), int(factor.denominator)) * sympy.sqrt(
+            int(square)
+        )
+
+    def __add__(self, other: "Zonotope") -> "Zonotope":
+        """The Minkowski sum."""
+        if not isinstance(other, Zonotope):
+            return NotImplemented
+        if other.states != self.states:
+            raise InputError(f"cannot add zonotopes in {self.states} and {other.states} dimensions")
+        return Zonotope(
+            list(map(add, self.generators, other.generators)),
+            list(map(add, self.center, other.center)),
+            self.bounds + other.bounds,
+        )
+
+    def map(self, matrix: Any, floats: str = "decimal") -> "Zonotope":
+        """The image under a linear map; `matrix @ zonotope` is the same."""
+        M = read_matrix(matrix, "matrix", floats)
+        if len(M[0]) != self.states:
+            raise InputError(f"matrix has {len(M[0])} columns, but needs {self.states}")
+        rows = RATIONALS.multiply(M, self.generators)
+        return Zonotope(rows, RATIONALS.apply(M, self.center), self.bounds)
+
+    def __rmatmul__(self, matrix: Any) -> "Zonotope":
+        return self.map(matrix)
+
+    # Makes NumPy leave `array @ zonotope` to us.
+    __array_ufunc__ = None
+
+    def project(self, states: Any) -> "Zonotope":
+        """The shadow on these states, counted from 0."""
+        kept = read_indices(states, self.states)
+        return Zonotope(
+            [self.generators[i] for i in kept], [self.center[i] for i in kept], self.bounds
+        )
+
+    def support(self, direction: Any, floats: str = "decimal") -> Any:
+        """The largest value of direction·x over the set."""
+        return geometry.support(
+            *self._symmetric(), read_vector(direction, "direction", self.states, floats)
+        )
+
+    def vertices(self) -> list[tuple[mpq, mpq]]:
+        """Of a zonotope in the plane, anticlockwise. A segment has two and a point one."""
+        if self.states != 2:
+            raise InputError(
+                f"vertices() needs 2 dimensions, not {self.states}; use project() first"
+            )
+        return geometry.polygon(*self._numeric())
+
     def describe(self) -> str:
         sizes = counted(self.states, "dimension"), counted(len(self.bounds), "generator")
         return f"zonotope, {', '.join(sizes)}, {describe_bounds(self.bounds)}"
@@ -59,6 +147,21 @@ class Zonotope(Measurable):
 
     def __repr__(self) -> str:
         return f"<{self.describe()}>"
+
+    def _symmetric(self) -> tuple[Vector, Matrix]:
+        """The middle point, and the generators for coefficients in ±1."""
+        offset = RATIONALS.apply(self.generators, [(low + high) / 2 for low, high in self.bounds])
+        columns = transpose(scaled_rows(self.generators, self.bounds))
+        return list(map(add, self.center, offset)), [[x / 2 for x in column] for column in columns]
+
+    def _numeric(self) -> tuple[Vector, Matrix]:
+        if not all_rational(self.generators, self.bounds, [self.center]):
+            raise needs_formula()
+        return self._symmetric()
+
+    def _outline(self) -> outline.Outline:
+        middle, generators = self._numeric()
+        return outline.of_generators("zonotope", [middle], generators)
 
     @cached_property
     def _plain(self) -> PlainProblem:

@@ -63,6 +63,11 @@ def to_ball(value: Any) -> Ball:
     return arb(to_flint(mpq(value))) if not isinstance(value, (arb, acb)) else value
 
 
+def from_mpf(value: Any) -> Ball:
+    negative, mantissa, exponent, _ = value._mpf_
+    return arb((int(-mantissa if negative else mantissa), int(exponent)))
+
+
 def accuracy(ball: Ball) -> int:
     """How many leading bits of a positive quantity the ball pins down; 0 if none."""
     return max(int(ball.rel_accuracy_bits()), 0) if ball.is_finite() and ball > 0 else 0

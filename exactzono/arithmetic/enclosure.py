@@ -7,7 +7,7 @@ import mpmath
 from gmpy2 import mpq
 from mpmath import libmp
 
-from exactzono.arithmetic.balls import Ball
+from exactzono.arithmetic.balls import Ball, from_mpf
 from exactzono.arithmetic.decimals import Figure, round_end, round_rational
 from exactzono.arithmetic.numbers import read_number
 
@@ -76,6 +76,10 @@ def enclose(value: mpq | Ball, digits: int) -> Enclosure:
         ends = [libmp.mpf_sub(middle, radius, bits, "f"), libmp.mpf_add(middle, radius, bits, "c")]
     lower, upper = map(mpmath.mp.make_mpf, ends)
     return Enclosure(lower, upper, digits, value if isinstance(value, mpq) else None)
+
+
+def as_ball(enclosure: Enclosure) -> Ball:
+    return from_mpf(enclosure.lower).union(from_mpf(enclosure.upper))
 
 
 def rounded(enclosure: Enclosure, digits: int) -> Figure | None:

@@ -1,6 +1,7 @@
 """Reads one number, of any type a user may bring, as an exact rational."""
 
 import decimal
+import math
 import numbers
 import re
 import sys
@@ -35,6 +36,19 @@ def is_symbolic(value: object) -> bool:
     return sympy is not None and isinstance(value, sympy.Basic)
 
 
+def is_not_finite(text: str) -> bool:
+    """Whether the text spells NaN or an infinity."""
+    return _NOT_FINITE.fullmatch(text.strip()) is not None
+
+
+def is_infinity(value: Any) -> bool:
+    """Whether this is +∞, in any library's spelling."""
+    if isinstance(value, (str, decimal.Decimal)):
+        return str(value).strip().lower().lstrip("+") in ("inf", "infinity", "∞")
+    is_number = isinstance(value, numbers.Number) or hasattr(value, "_mpf_")
+    return is_number and bool(value == math.inf)
+
+
 def split_decimal(text: str, name: str, longest: int = limits.NUMBER_DIGITS) -> tuple[mpz, int]:
     """Decimal text as (mantissa, power of ten), trailing zeros kept and no power taken."""
     if len(text) > longest:
@@ -42,7 +56,7 @@ def split_decimal(text: str, name: str, longest: int = limits.NUMBER_DIGITS) -> 
     text = text.strip().replace("\u2212", "-")
     match = _DECIMAL.fullmatch(text)
     if match is None:
-        if _NOT_FINITE.fullmatch(text):
+        if is_not_finite(text):
             raise _not_finite(text, name)
         if _COMPLEX.fullmatch(text):
             raise _complex(text, name)
@@ -128,7 +142,17 @@ def read_whole(value: Any, name: str, lowest: int, highest: int) -> int:
     return int(number)
 
 
-def to_text(value: Any) -> str:
+def read_indices(states: Any, count: int) -> list[int]:
+    """Some of `count` states, numbered from 0."""
+    if isinstance(states, str) or not hasattr(states, "__iter__"):
+        raise InputError(f"states is {shown(states)}, but should be a list of indices")
+    indices = [read_whole(index, "a state's index", 0, 2**63) for index in states]
+    if not indices or max(indices) >= count:
+        raise InputError(f"states is {shown(states)}; it must name some of 0 to {count - 1}")
+    return indices
+
+
+def to_text(value: Any, longest: int | None = 48) -> str:
     """An entry for people: a short decimal if it is one, else its fraction, cut if very long."""
     if is_symbolic(value):
         return str(value)
@@ -137,7 +161,9 @@ def to_text(value: Any) -> str:
     if value.denominator > 1 and 10**20 % value.denominator == 0:
         digits = abs(value * 10**20).numerator.digits().rjust(21, "0")
         text = f"{'-' * (value < 0)}{digits[:-20]}.{digits[-20:].rstrip('0')}"
-    return text if len(text) <= 48 else f"{text[:20]}… ({len(text):,} characters)"
+    if longest is None or len(text) <= longest:
+        return text
+    return f"{text[:20]}… ({len(text):,} characters)"
 
 
 def bit_length(value: mpq) -> int:

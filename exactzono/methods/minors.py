@@ -2,7 +2,7 @@
 
 For each set S of rows keep w_S, the sum of the minors on those rows of the columns so far. A new
 column g adds its Laplace expansion Σ_j (−1)^(|S|+j) g_{S_j} w_{S∖S_j}. For diagonal A this is the
-paper's equation (18); in any other basis it needs no eigenvalues. The sum is ± the volume when
+paper's recursion; in any other basis it needs no eigenvalues. The sum is ± the volume when
 all minors have one sign. About n·2^(n−1) products a step.
 """
 

@@ -6,6 +6,7 @@ join associatively, so a long run is built by squaring. There are no singular ca
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 from exactzono.arithmetic.domains import Arithmetic, Matrix, Scalar, Vector, transpose
@@ -62,6 +63,18 @@ def runs(arithmetic: Arithmetic, step: Run, horizons: Iterable[int]) -> Iterator
         gap = repeat(arithmetic, step, horizon - reached)
         run, reached = gap if run is None else join(arithmetic, gap, run), horizon
         yield run
+
+
+def of_columns(arithmetic: Arithmetic, columns: Matrix, states: int) -> Scalar:
+    """The sum of the n×n minors of any matrix."""
+    total = [arithmetic.zero] * states
+    skew = [[arithmetic.zero] * states for _ in total]
+    for g in columns:
+        for i, j in combinations(range(states), 2):
+            skew[i][j] = skew[i][j] + total[i] * g[j] - g[i] * total[j]
+            skew[j][i] = -skew[i][j]
+        total = [x + y for x, y in zip(total, g, strict=True)]
+    return signed_sum(arithmetic, Run([], total, skew, arithmetic.one))
 
 
 def signed_sum(arithmetic: Arithmetic, run: Run) -> Scalar:

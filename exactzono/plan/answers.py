@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from exactzono import limits
 from exactzono.arithmetic.balls import accuracy
 from exactzono.arithmetic.enclosure import Enclosure, bits_for, enclose
-from exactzono.arithmetic.numbers import read_number, read_whole, shown
+from exactzono.arithmetic.numbers import is_infinity, read_number, read_whole, shown
 from exactzono.cost import Cost
 from exactzono.errors import InputError
 from exactzono.plan.refusal import over_limit
@@ -45,8 +45,8 @@ class Options:
         if not isinstance(method, str) or method not in ("auto", *METHODS):
             raise InputError(f"method is {shown(method)}; choose auto, {', '.join(METHODS)}")
         if digits is not None:
-            digits = read_whole(digits, "digits", 1, limits.DIGITS + 100)
-        if budget is None or budget == math.inf:
+            digits = read_whole(digits, "digits", 1, limits.DIGITS)
+        if budget is None or is_infinity(budget):
             budget = math.inf
         elif (budget := read_number(budget, "budget")) <= 0:
             raise InputError("budget must be a positive number of seconds")

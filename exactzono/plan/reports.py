@@ -31,6 +31,10 @@ class Explanation:
     seconds: float
     memory: float
 
+    @property
+    def summary(self) -> str:
+        return f"{self.subject}; method {self.method}"
+
     def __str__(self) -> str:
         answer = "exact" if self.digits is None else f"an enclosure, with digits={self.digits}"
         return (
