@@ -1,12 +1,16 @@
 """The options that pick a region of a model."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
 
+from exactzono import limits
+from exactzono.arithmetic.numbers import shown
 from exactzono.continuous import ContinuousSystem
-from exactzono.errors import InputError
+from exactzono.errors import InputError, InputLimitError
+from exactzono.plan.route import Horizon
 from exactzono.region import Plant, Region
 from exactzono.zonotope import Zonotope
 
@@ -14,15 +18,19 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 Arguments = dict[str, Any]
 
 
+def with_options(command: Command, *options: Callable[[Command], Command]) -> Command:
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
 def horizon_options(command: Command) -> Command:
-    options = (
+    return with_options(
+        command,
         click.option("--steps", metavar="N", help="The horizon in steps, or inf."),
         click.option("--time", metavar="T", help="The horizon in continuous time, or inf."),
         click.option("--controllable", is_flag=True, help="That region, not the reachable one."),
     )
-    for option in reversed(options):
-        command = option(command)
-    return command
 
 
 def horizon_text(model: Plant, arguments: Arguments) -> str:
@@ -41,6 +49,35 @@ def horizon_text(model: Plant, arguments: Arguments) -> str:
     if steps is None:
         raise InputError("give the horizon: --steps N, or --steps inf")
     return str(steps)
+
+
+def horizon_list(model: Plant, arguments: Arguments, up_to: bool = False) -> list[Horizon]:
+    """Increasing horizons from FIRST:LAST[:STRIDE] and commas. With `up_to`, N alone is 1:N."""
+    text = horizon_text(model, arguments)
+    if up_to and not model._timed and text.strip().isdigit() and text.strip("0 "):
+        text = f"1:{text}"
+    horizons: set[Horizon] = set()
+    for item in text.split(","):
+        first, *rest = (model._read_horizon(part) for part in item.split(":"))
+        last, stride = (*rest, 1)[:2] if rest else (first, 1)
+        if rest and (len(rest) > 2 or math.inf in (last, stride) or not stride or last < first):
+            raise InputError(f"{shown(item)} is not FIRST:LAST or FIRST:LAST:STRIDE, going upwards")
+        # MATLAB puts the stride in the middle, which here would silently give one row.
+        if len(rest) == 2 and stride > last:
+            raise InputError(f"{shown(item)} strides past its end; the order is FIRST:LAST:STRIDE")
+        rows = int((last - first) // stride) + 1 if rest else 1
+        if len(horizons) + rows > limits.TABLE_ROWS:
+            raise InputLimitError(
+                f"more than {limits.TABLE_ROWS:,} horizons; thin them with FIRST:LAST:STRIDE"
+            )
+        horizons.update(first + k * stride for k in range(rows))
+    return sorted(horizons)
+
+
+def system_only(model: Plant | Zonotope, purpose: str) -> Plant:
+    if isinstance(model, Zonotope):
+        raise InputError(f"{purpose} needs a system (A, B); a plain zonotope has no horizon")
+    return model
 
 
 def region_at(model: Plant, horizon: Any, arguments: Arguments) -> Region:

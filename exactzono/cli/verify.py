@@ -1,0 +1,61 @@
+"""`exactzono verify`."""
+
+import json
+from typing import Any
+
+import click
+
+from exactzono.cli import DISAGREED
+from exactzono.cli.horizon import horizon_options, region_at, subject, system_only
+from exactzono.cli.model import model_options, read_model
+from exactzono.errors import InputError
+from exactzono.io.claims import read_claims
+from exactzono.verify.claims import read_claim
+from exactzono.verify.comparison import compare
+
+REPORT_VERSION = 1
+
+
+@click.command("verify", short_help="Check a volume that something else computed.")
+@model_options
+@horizon_options
+@click.option("--claimed", metavar="VALUE", help="The volume to check, as it was printed.")
+@click.option("--claims", metavar="CSV", help="A table of claims: steps, value.")
+@click.option("--rel", metavar="R", help="Relative tolerance.  [default: the digits printed]")
+@click.option("--budget", metavar="SECONDS", default="600", show_default=True)
+@click.option("--json", "as_json", is_flag=True, help="A JSON report.")
+def command(**arguments: Any) -> int:
+    """Compare a claimed volume with the true one. The exit status is 1 on a mismatch."""
+    model, claimed, table = read_model(arguments), arguments["claimed"], arguments["claims"]
+    if table is None and claimed is not None and claimed.lower().endswith(".csv"):
+        claimed, table = None, claimed
+    if (claimed is None) == (table is None):
+        raise InputError("give one of --claimed VALUE and --claims FILE")
+    if table is None:
+        claims = [(subject(model, arguments), claimed)]
+    elif arguments["steps"] is not None or arguments["time"] is not None:
+        raise InputError("a table of claims gives its own horizons; leave out --steps and --time")
+    else:
+        system = system_only(model, "a table of claims")
+        claims = read_claims(
+            table,
+            lambda horizon: region_at(system, horizon, arguments),
+            read_claim,
+            arguments["decimal"],
+            arguments["encoding"],
+        )
+    click.echo(claims[0][0].describe() if table is None else model.describe(), err=True)
+    results = []
+    for measured, value in claims:
+        result = compare(measured, value, rel=arguments["rel"], budget=arguments["budget"])
+        results.append(result)
+        if not arguments["as_json"]:
+            heading, _, body = str(result).partition("\n")
+            click.echo(body if table is None else f"{heading.partition(':')[0]}: {result.summary}")
+    right = sum(result.ok for result in results)
+    if arguments["as_json"]:
+        report = {"version": REPORT_VERSION, "ok": right == len(results)}
+        click.echo(json.dumps({**report, "claims": [r.as_dict() for r in results]}, indent=2))
+    elif table is not None:
+        click.echo(f"{right} of {len(results)} claims agree")
+    return 0 if right == len(results) else DISAGREED
