@@ -1,0 +1,78 @@
+"""`exactzono formula`: the volume as an expression, with its conditions."""
+
+import json
+from typing import Any
+
+import click
+
+from exactzono.arithmetic.numbers import shown
+from exactzono.cli.horizon import Arguments, horizon_options, subject
+from exactzono.cli.model import model_options, read_model
+from exactzono.errors import InputError
+from exactzono.io.cells import number_or_none
+
+
+@click.command("formula")
+@model_options
+@horizon_options
+@click.option(
+    "--positive", multiple=True, metavar="NAMES", help="Symbols that are > 0, such as T or a,b."
+)
+@click.option("--nonnegative", multiple=True, metavar="NAMES", help="Symbols that are ≥ 0.")
+@click.option("--negative", multiple=True, metavar="NAMES", help="Symbols that are < 0.")
+@click.option("--latex", is_flag=True, help="Print LaTeX.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with both text and LaTeX.")
+def command(**arguments: Any) -> None:
+    """The volume as a formula, followed by the conditions under which it holds.
+
+    Entries, bounds, --dt and the horizon may be expressions, such as T^2/2 or exp(-a*T).
+    """
+    # Listing the commands imports this file, and must not wait for sympy.
+    from exactzono.symbolic.formula import latex, text
+    from exactzono.symbolic.parse import parse_expression
+
+    symbols = _symbols(arguments)
+
+    def entry(cell: str, name: str) -> Any:
+        number = number_or_none(cell)
+        return parse_expression(cell, name, symbols) if number is None else number
+
+    def horizon(cell: str) -> Any:
+        if cell.strip().lower() in ("inf", "+inf", "infinity", "∞"):
+            return cell
+        return entry(cell, "--time" if arguments["steps"] is None else "--steps")
+
+    target = subject(read_model(arguments, entry), arguments, read=horizon)
+    click.echo(target.describe(), err=True)
+    formula = target.formula()
+    if arguments["as_json"]:
+        report = {
+            "formula": text(formula.expr),
+            "conditions": list(map(text, formula.conditions)),
+            "latex": latex(formula.expr),
+            "latex_conditions": list(map(latex, formula.conditions)),
+            "symbols": list(map(str, formula.symbols)),
+            "subject": target.describe(),
+        }
+        click.echo(json.dumps(report, indent=2))
+    else:
+        click.echo(formula.latex() if arguments["latex"] else str(formula))
+
+
+def _symbols(arguments: Arguments) -> dict[str, Any]:
+    """Those with assumptions. A number of steps that is one name is whole and not negative."""
+    import sympy
+
+    from exactzono.symbolic.parse import is_name
+
+    assumptions: dict[str, dict[str, bool]] = {}
+    for sign in ("positive", "nonnegative", "negative"):
+        for name in (part.strip() for names in arguments[sign] for part in names.split(",")):
+            if not is_name(name):
+                raise InputError(f"--{sign} has {shown(name)}, which is not a symbol's name")
+            if assumptions.setdefault(name, {sign: True}) != {sign: True}:
+                raise InputError(f"{name} is given two signs; give it one")
+    steps = (arguments["steps"] or "").strip()
+    if is_name(steps):
+        assumptions.setdefault(steps, {"nonnegative": True})["integer"] = True
+    return {name: sympy.Symbol(name, **known) for name, known in assumptions.items()}
