@@ -9,6 +9,7 @@ import unicodedata
 from exactzono import limits
 from exactzono.arithmetic.numbers import shown
 from exactzono.errors import InputError, InputLimitError
+from exactzono.io.contents import check_entries
 
 Path = str | os.PathLike[str]
 
@@ -33,6 +34,7 @@ _PLAIN = str.maketrans(
 # A no-break or thin space before three digits groups thousands; it must not split the number.
 GROUP_SPACE = "\u202f"
 _SPACE = re.compile(r"((?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d)))|[^\S\n\t ]")
+_OUTLINE = bytes(ord(" " if chr(code) in " \t\n,;" else "x") for code in range(256))
 _FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)
 _FOREIGN_DIGIT = re.compile(r"[^\D0-9]")
 
@@ -99,6 +101,8 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise InputError("it is empty")
     if text.count("\n") > limits.MATRIX_ENTRIES:
         raise InputLimitError(f"it has more than the limit of {limits.MATRIX_ENTRIES:,} lines")
+    # A quick, generous count of the words, ahead of the parsers' slow and exact ones.
+    check_entries(text.encode("ascii", "replace").translate(_OUTLINE).count(b" x") // 2)
     return text
 
 
