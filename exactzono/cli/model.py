@@ -56,10 +56,6 @@ def model_options(command: Command) -> Command:
     return command
 
 
-def has_model(arguments: Arguments) -> bool:
-    return arguments["model"] is not None or any(arguments[letter] for letter in "ABG")
-
-
 def read_model(arguments: Arguments, entry: Callable[[str, str], Any] | None = None) -> Model:
     """The model that the options give. `entry(text, name)` replaces the number parser."""
     A, B, G = (_source(arguments[letter], letter, entry is not None) for letter in "ABG")
