@@ -51,10 +51,10 @@ class ContinuousSystem(MatrixPair):
     def _problem(self, backward: bool) -> Problem:
         return FlowProblem(self._structure, backward)
 
-    def _formula(self, horizon: Horizon, backward: bool) -> "Formula":
+    def _formula(self, horizon: Horizon, backward: bool, method: str) -> "Formula":
         from exactzono.symbolic import continuous_formula
 
-        return continuous_formula(self.A, self.B, self.bounds, horizon, backward)
+        return continuous_formula(self.A, self.B, self.bounds, horizon, backward, method)
 
     def _outline(self, label: str, horizon: Horizon, backward: bool) -> Outline:
         return outline.of_flow(label, self._unscaled, backward, horizon, self.bounds)
@@ -95,11 +95,11 @@ class SampledSystem(Plant):
             raise needs_formula()
         return DiscreteProblem(Sampled(self.continuous._structure, backward, self.dt))
 
-    def _formula(self, horizon: Horizon, backward: bool) -> "Formula":
+    def _formula(self, horizon: Horizon, backward: bool, method: str) -> "Formula":
         from exactzono.symbolic import sampled_formula
 
         plant = self.continuous
-        return sampled_formula(plant.A, plant.B, plant.bounds, self.dt, horizon, backward)
+        return sampled_formula(plant.A, plant.B, plant.bounds, self.dt, horizon, backward, method)
 
     def _outline(self, label: str, horizon: Horizon, backward: bool) -> Outline:
         pair = Sampled(self.continuous._unscaled, backward, self.dt)

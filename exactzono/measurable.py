@@ -32,7 +32,7 @@ class Measurable(ABC):
         """One line on what this set is, with its bounds."""
 
     @abstractmethod
-    def formula(self) -> "Formula":
+    def formula(self, *, method: str = "auto") -> "Formula":
         """A sympy expression, and the conditions under which it is the volume."""
 
     @abstractmethod

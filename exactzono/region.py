@@ -62,7 +62,7 @@ class Plant(ABC):
     def _problem(self, backward: bool) -> Problem: ...
 
     @abstractmethod
-    def _formula(self, horizon: Horizon, backward: bool) -> "Formula": ...
+    def _formula(self, horizon: Horizon, backward: bool, method: str) -> "Formula": ...
 
     @abstractmethod
     def _zonotope(self, horizon: Horizon, backward: bool) -> Zonotope: ...
@@ -138,8 +138,8 @@ class Region(Measurable):
             raise InputError("zonotope() needs a finite number of steps")
         return self.system._zonotope(self.horizon, self._backward)
 
-    def formula(self) -> "Formula":
-        return self.system._formula(self.horizon, self._backward)
+    def formula(self, *, method: str = "auto") -> "Formula":
+        return self.system._formula(self.horizon, self._backward, method)
 
     def describe(self) -> str:
         if self.horizon == math.inf:

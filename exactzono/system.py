@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from exactzono import limits
 from exactzono.arithmetic import exact
-from exactzono.arithmetic.domains import RATIONALS, Matrix, transpose
+from exactzono.arithmetic.domains import RATIONALS, transpose
 from exactzono.arithmetic.matrices import (
     Bounds,
     Rows,
@@ -18,6 +18,7 @@ from exactzono.arithmetic.matrices import (
     read_pair,
     read_vector,
     scaled_rows,
+    uniform,
 )
 from exactzono.errors import LimitError, UnboundedError
 from exactzono.measurable import counted, describe_bounds, needs_formula
@@ -118,10 +119,10 @@ class System(MatrixPair):
             return SingularProblem(structure, inside, allowed)
         return DiscreteProblem(Rational(structure, backward))
 
-    def _formula(self, horizon: Horizon, backward: bool) -> "Formula":
+    def _formula(self, horizon: Horizon, backward: bool, method: str) -> "Formula":
         from exactzono.symbolic import discrete_formula
 
-        return discrete_formula(self.A, self.B, self.bounds, horizon, backward)
+        return discrete_formula(self.A, self.B, self.bounds, horizon, backward, method)
 
     def _outline(self, label: str, horizon: Horizon, backward: bool) -> Outline:
         if backward and self._structure.singular:
@@ -130,9 +131,8 @@ class System(MatrixPair):
 
     def _zonotope(self, horizon: Horizon, backward: bool) -> Zonotope:
         check_shape("the zonotope", self.states, horizon * self.inputs)
-        A: Matrix = self.A
-        inputs: Matrix = transpose(self.B)
-        if not all_rational(self.A):
+        A, inputs = uniform(self.A, transpose(self.B))
+        if not all_rational(A):
             if backward:
                 raise needs_formula()
         elif backward and horizon:

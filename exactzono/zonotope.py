@@ -21,8 +21,9 @@ from exactzono.arithmetic.matrices import (
     read_matrix,
     read_vector,
     scaled_rows,
+    uniform,
 )
-from exactzono.arithmetic.numbers import read_indices
+from exactzono.arithmetic.numbers import read_indices, to_sympy
 from exactzono.errors import InputError
 from exactzono.measurable import Measurable, counted, describe_bounds, needs_formula
 from exactzono.plan import outline
@@ -83,11 +84,7 @@ class Zonotope(Measurable):
         factor = shadow.volume(budget=budget) / gram.denominator
         if is_square(square):
             return factor * isqrt(square)
-        import sympy
-
-        return sympy.Rational(int(factor.numerator), int(factor.denominator)) * sympy.sqrt(
-            int(square)
-        )
+        return to_sympy(factor) * to_sympy(square) ** to_sympy(mpq(1, 2))
 
     def __add__(self, other: "Zonotope") -> "Zonotope":
         """The Minkowski sum."""
@@ -97,7 +94,7 @@ class Zonotope(Measurable):
             raise InputError(f"cannot add zonotopes in {self.states} and {other.states} dimensions")
         return Zonotope(
             list(map(add, self.generators, other.generators)),
-            list(map(add, self.center, other.center)),
+            list(map(add, *uniform([self.center, other.center])[0])),
             self.bounds + other.bounds,
         )
 
@@ -106,8 +103,8 @@ class Zonotope(Measurable):
         M = read_matrix(matrix, "matrix", floats)
         if len(M[0]) != self.states:
             raise InputError(f"matrix has {len(M[0])} columns, but needs {self.states}")
-        rows = RATIONALS.multiply(M, self.generators)
-        return Zonotope(rows, RATIONALS.apply(M, self.center), self.bounds)
+        left, G, (center,) = uniform(M, self.generators, [self.center])
+        return Zonotope(RATIONALS.multiply(left, G), RATIONALS.apply(left, center), self.bounds)
 
     def __rmatmul__(self, matrix: Any) -> "Zonotope":
         return self.map(matrix)
@@ -122,11 +119,12 @@ class Zonotope(Measurable):
             [self.generators[i] for i in kept], [self.center[i] for i in kept], self.bounds
         )
 
-    def support(self, direction: Any, floats: str = "decimal") -> Any:
+    def support(self, direction: Any, floats: str = "decimal") -> mpq:
         """The largest value of direction·x over the set."""
-        return geometry.support(
-            *self._symmetric(), read_vector(direction, "direction", self.states, floats)
-        )
+        vector = read_vector(direction, "direction", self.states, floats)
+        if not all_rational([vector]):
+            raise InputError("direction must hold rational numbers")
+        return geometry.support(*self._symmetric(), vector)
 
     def vertices(self) -> list[tuple[mpq, mpq]]:
         """Of a zonotope in the plane, anticlockwise. A segment has two and a point one."""
@@ -134,33 +132,30 @@ class Zonotope(Measurable):
             raise InputError(
                 f"vertices() needs 2 dimensions, not {self.states}; use project() first"
             )
-        return geometry.polygon(*self._numeric())
+        return geometry.polygon(*self._symmetric())
 
     def describe(self) -> str:
         sizes = counted(self.states, "dimension"), counted(len(self.bounds), "generator")
         return f"zonotope, {', '.join(sizes)}, {describe_bounds(self.bounds)}"
 
-    def formula(self) -> "Formula":
+    def formula(self, *, method: str = "auto") -> "Formula":
         from exactzono.symbolic import zonotope_formula
 
-        return zonotope_formula(self.generators, self.bounds)
+        return zonotope_formula(self.generators, self.bounds, method)
 
     def __repr__(self) -> str:
         return f"<{self.describe()}>"
 
     def _symmetric(self) -> tuple[Vector, Matrix]:
         """The middle point, and the generators for coefficients in ±1."""
-        offset = RATIONALS.apply(self.generators, [(low + high) / 2 for low, high in self.bounds])
-        columns = transpose(scaled_rows(self.generators, self.bounds))
-        return list(map(add, self.center, offset)), [[x / 2 for x in column] for column in columns]
-
-    def _numeric(self) -> tuple[Vector, Matrix]:
         if not all_rational(self.generators, self.bounds, [self.center]):
             raise needs_formula()
-        return self._symmetric()
+        offset = RATIONALS.apply(self.generators, [(low + high) / 2 for low, high in self.bounds])
+        columns = transpose(self._plain.rows)
+        return list(map(add, self.center, offset)), [[x / 2 for x in column] for column in columns]
 
     def _outline(self) -> outline.Outline:
-        middle, generators = self._numeric()
+        middle, generators = self._symmetric()
         return outline.of_generators("zonotope", [middle], generators)
 
     @cached_property

@@ -137,3 +137,10 @@ def test_projection_and_solid():
     assert ax.xy_dataLim.x1 == pytest.approx(float(region.zonotope().support([1, 0, 0, 0])), 1e-4)
     with pytest.raises(ez.InputError, match="3d"):
         drawn(region, states=[0, 1, 2])
+
+
+def test_rationals_stay_exact_beside_symbols():
+    a = sympy.Symbol("a")
+    shape = ez.System([[a, "1/3"], [0, 1]], ["1/3", a]).reachable(2).zonotope()
+    assert shape.generators[0][1] == 2 * a / 3
+    assert shape.map([["1/7", 0]]).generators[0][1] == 2 * a / 21

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from gmpy2 import mpz
+from gmpy2 import mpz, next_prime
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -83,7 +83,19 @@ def test_matrix_products_on_both_sides_of_their_bound(n, m, bits, style):
 
 
 @pytest.mark.parametrize("gap", range(36, 60, 2))
-def test_signs_on_both_sides_of_the_float_threshold(gap):
+def test_signs_of_minors_on_both_sides_of_the_float_threshold(gap):
+    rows, noise = drawn(4, 9, 80, seed=gap), drawn(4, 1, 80 - gap)
+    rows = [[*row, row[5] - row[7] + e, row[8] + e] for row, (e,) in zip(rows, noise, strict=True)]
+    assert kernels.MODULAR_LAPLACE.total(rows, Runner(), 0) == expected(rows)
+
+
+def test_a_basis_whose_determinant_is_a_multiple_of_the_first_prime():
+    rows = [[mpz(x) for x in row] for row in ([next_prime(2**22), 0, 5, 3], [0, 7, 1, -2])]
+    assert kernels.MODULAR_LAPLACE.total(rows, Runner(), 0) == expected(rows)
+
+
+@pytest.mark.parametrize("gap", range(36, 60, 2))
+def test_signs_of_products_on_both_sides_of_the_float_threshold(gap):
     rows = drawn(4, 9, 80, seed=gap)
     noise = drawn(1, 9, 80 - gap)[0]
     rows[3] = [a - b + c + e for a, b, c, e in zip(*rows[:3], noise, strict=True)]

@@ -41,6 +41,8 @@ def common_denominator(rows: Matrix) -> mpz:
 def cleared(rows: Matrix) -> tuple[list[list[mpz]], mpz]:
     """(integer rows, denominator) with the given rows as their quotient."""
     scale = common_denominator(rows)
+    if scale == 1:
+        return [[x.numerator for x in row] for row in rows], scale
     return [[x.numerator * (scale // x.denominator) for x in row] for row in rows], scale
 
 

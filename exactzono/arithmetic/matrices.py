@@ -7,7 +7,8 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactzono import limits
-from exactzono.arithmetic.numbers import FLOAT_MODES, bit_length, read_entry, shown
+from exactzono.arithmetic.domains import Matrix
+from exactzono.arithmetic.numbers import FLOAT_MODES, bit_length, read_entry, shown, to_sympy
 from exactzono.errors import InputError, InputLimitError
 
 # Entries are `mpq`, or sympy expressions in a symbolic model.
@@ -104,10 +105,17 @@ def check_shape(name: str, rows: int, columns: int) -> None:
 
 
 def all_rational(*matrices: Iterable[Iterable[Any]]) -> bool:
-    return all(type(entry) is mpq for matrix in matrices for row in matrix for entry in row)
+    return all({mpq}.issuperset(map(type, row)) for matrix in matrices for row in matrix)
 
 
-def scaled_rows(matrix: Rows, bounds: Bounds) -> Rows:
+def uniform(*matrices: Matrix) -> tuple[Matrix, ...]:
+    """The matrices as they are if all are rational, and otherwise all in sympy, safe to mix."""
+    if all_rational(*matrices):
+        return matrices
+    return tuple([list(map(to_sympy, row)) for row in matrix] for matrix in matrices)
+
+
+def scaled_rows(matrix: Matrix, bounds: Matrix) -> Rows:
     """Each column times the width of its bounds: the generators for coefficients in [0, 1]."""
     widths = [high - low for low, high in bounds]
     return tuple(tuple(map(mul, row, widths)) for row in matrix)
@@ -115,7 +123,7 @@ def scaled_rows(matrix: Rows, bounds: Bounds) -> Rows:
 
 def _read_row(row: Sequence[Any], name: str, floats: str, bits: int) -> tuple[Row, int]:
     """The entries of a row, and the bits that the matrix holds with them."""
-    if all(type(entry) is int and -_WORD < entry < _WORD for entry in row):
+    if set(map(type, row)) == {int} and min(row) > -_WORD and max(row) < _WORD:
         return tuple(map(mpq, row)), bits
     entries = []
     for index, item in enumerate(row):
@@ -135,7 +143,8 @@ def _read_interval(value: Any, name: str, floats: str) -> tuple[Any, Any]:
     if items is None or len(items) != 2:
         raise InputError(f"{name} is {shown(value)}, but should be a pair (low, high)")
     low, high = (read_entry(item, f"{name}[{j}]", floats) for j, item in enumerate(items))
-    width = high - low
+    (ends,), *_ = uniform([(low, high)])
+    width = ends[1] - ends[0]
     if width < 0 if type(width) is mpq else width.is_negative:
         raise InputError(f"{name} is reversed: low {shown(items[0])} > high {shown(items[1])}")
     return low, high

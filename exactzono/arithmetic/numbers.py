@@ -124,11 +124,18 @@ def read_entry(value: Any, name: str, floats: str = "decimal") -> Any:
         raise _not_finite(value, name)
     if value.has(sympy.I) or value.is_real is False:
         raise _complex(value, name)
-    exact = {atom: read_number(atom, name, floats) for atom in value.atoms(sympy.Float)}
-    value = value.xreplace(
-        {atom: sympy.Rational(int(q.numerator), int(q.denominator)) for atom, q in exact.items()}
-    )
+    inexact = value.atoms(sympy.Float)
+    value = value.xreplace({atom: to_sympy(read_number(atom, name, floats)) for atom in inexact})
     return read_number(value, name) if value.is_Rational else value
+
+
+def to_sympy(value: Any) -> Any:
+    """An entry as a sympy object. Left to itself, sympy would make a float of an `mpq`."""
+    import sympy
+
+    if is_symbolic(value):
+        return value
+    return sympy.Rational(int(value.numerator), int(value.denominator))
 
 
 def read_whole(value: Any, name: str, lowest: int, highest: int) -> int:

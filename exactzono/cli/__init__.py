@@ -12,6 +12,9 @@ from exactzono.errors import ExactZonoError, InputError, LimitError
 
 COMMANDS = ("volume", "table", "formula", "check", "verify", "audit", "vectors", "plot", "paper")
 
+# Of the JSON that `volume`, `formula` and `verify` print. Keys are only ever added within one.
+REPORT_VERSION = 1
+
 DISAGREED, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
 
 

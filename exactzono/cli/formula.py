@@ -5,14 +5,16 @@ from typing import Any
 
 import click
 
-from exactzono.arithmetic.numbers import shown
+from exactzono.arithmetic.numbers import is_infinity, shown
+from exactzono.cli import REPORT_VERSION
 from exactzono.cli.horizon import Arguments, horizon_options, subject
 from exactzono.cli.model import model_options, read_model
 from exactzono.errors import InputError
 from exactzono.io.cells import number_or_none
+from exactzono.plan.route import METHODS
 
 
-@click.command("formula")
+@click.command("formula", short_help="The volume as a formula, with its conditions.")
 @model_options
 @horizon_options
 @click.option(
@@ -20,6 +22,7 @@ from exactzono.io.cells import number_or_none
 )
 @click.option("--nonnegative", multiple=True, metavar="NAMES", help="Symbols that are ≥ 0.")
 @click.option("--negative", multiple=True, metavar="NAMES", help="Symbols that are < 0.")
+@click.option("--method", type=click.Choice(["auto", *METHODS]), default="auto")
 @click.option("--latex", is_flag=True, help="Print LaTeX.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with both text and LaTeX.")
 def command(**arguments: Any) -> None:
@@ -38,15 +41,16 @@ def command(**arguments: Any) -> None:
         return parse_expression(cell, name, symbols) if number is None else number
 
     def horizon(cell: str) -> Any:
-        if cell.strip().lower() in ("inf", "+inf", "infinity", "∞"):
+        if is_infinity(cell):
             return cell
         return entry(cell, "--time" if arguments["steps"] is None else "--steps")
 
     target = subject(read_model(arguments, entry), arguments, read=horizon)
     click.echo(target.describe(), err=True)
-    formula = target.formula()
+    formula = target.formula(method=arguments["method"])
     if arguments["as_json"]:
         report = {
+            "version": REPORT_VERSION,
             "formula": text(formula.expr),
             "conditions": list(map(text, formula.conditions)),
             "latex": latex(formula.expr),

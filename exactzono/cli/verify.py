@@ -5,15 +5,13 @@ from typing import Any
 
 import click
 
-from exactzono.cli import DISAGREED
+from exactzono.cli import DISAGREED, REPORT_VERSION
 from exactzono.cli.horizon import horizon_options, region_at, subject, system_only
 from exactzono.cli.model import model_options, read_model
 from exactzono.errors import InputError
 from exactzono.io.claims import read_claims
 from exactzono.verify.claims import read_claim
 from exactzono.verify.comparison import compare
-
-REPORT_VERSION = 1
 
 
 @click.command("verify", short_help="Check a volume that something else computed.")

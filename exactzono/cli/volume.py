@@ -6,12 +6,11 @@ from typing import Any
 import click
 
 from exactzono.arithmetic.enclosure import Enclosure, enclose, outward
+from exactzono.cli import REPORT_VERSION
 from exactzono.cli.horizon import horizon_options, subject
 from exactzono.cli.model import model_options, read_model
 from exactzono.cli.work import options_for, watched, work_options
 from exactzono.plan import figures, reports
-
-REPORT_VERSION = 1
 
 
 @click.command("volume", short_help="The volume of a region or a zonotope.")

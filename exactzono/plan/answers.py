@@ -22,6 +22,8 @@ from exactzono.workers import Progress, Runner
 
 # Bits kept back, for the few that products and the tail's widening cost on the way up.
 _SPARE_BITS = 2
+# Planning itself.
+_OVERHEAD = Cost(6e-4)
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,13 @@ def plan(problem: Problem, method: str, request: Request) -> Route:
     flat = bisect_left(request.horizons, True, key=lambda horizon: not problem.flat(horizon))
     if flat == len(request.horizons):
         reason = "the exact rank is under the number of states, so the set is flat"
-        return Route(RANK, reason, Cost(1e-4), lambda runner: repeat(mpq(0), flat))
+        return Route(RANK, reason, _OVERHEAD, lambda runner: repeat(mpq(0), flat))
     route = problem.route(method, request.at(request.horizons[flat:]))
-    return replace(route, run=lambda runner: chain(repeat(mpq(0), flat), route.run(runner)))
+    return replace(
+        route,
+        cost=route.cost + _OVERHEAD,
+        run=lambda runner: chain(repeat(mpq(0), flat), route.run(runner)),
+    )
 
 
 def affordable(problem: Problem, horizons: Sequence[Horizon], options: Options) -> Route:

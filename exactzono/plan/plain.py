@@ -70,7 +70,7 @@ class PlainProblem:
             yield factor * kernel.total(rows, runner, cost.seconds)
 
         bits = len(rows) * project.bit_length(rows)
-        total = cost + Cost(len(rows) * len(rows[0]) * 5e-7 + gcd_seconds(bits), result_bits=bits)
+        total = cost + Cost(len(rows) * len(rows[0]) * 1.5e-6 + gcd_seconds(bits), result_bits=bits)
         return Route(
             "sweep", f"the sweep holds for every zonotope, here by {kernel.name}", total, run
         )

@@ -1,12 +1,11 @@
 """The kernels for a plain integer zonotope: what each costs, and how it is cut into pieces."""
 
 from collections.abc import Callable
-from math import comb, isqrt, log2, prod
+from math import ceil, comb, isqrt, log2, prod
 from typing import NamedTuple
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpz
 
-from exactzono.arithmetic import exact
 from exactzono.cost import (
     Cost,
     count,
@@ -15,14 +14,16 @@ from exactzono.cost import (
     multiply_seconds,
     subsets,
 )
-from exactzono.methods.sweep import pieces, project
+from exactzono.methods.sweep import pieces, project, standard
 from exactzono.methods.sweep.project import Rows
 from exactzono.workers import Runner
 
 SHORT_HADAMARD = 2**48
-# `Residues` sums at most 512 products, and C(10, 5) = 252.
+# `Residues` sums at most 256 products, and C(10, 5) = 252.
 _PRODUCT_STATES = 10
 _TABLE_BYTES = 3e8
+_LAPLACE_ROWS = 18
+_PIECE_DOUBLES = 2**22
 
 
 class Shape(NamedTuple):
@@ -76,10 +77,10 @@ def _dual_cost(shape: Shape) -> Cost | None:
 
 def _by_dual(rows: Rows, runner: Runner, seconds: float) -> mpz:
     """[I | X] and [Xᵀ | I] have the same minors, and the second has only m − n rows."""
-    Y, D = _standard_form(rows)
+    Y, D = standard.form(rows)
     spare = len(Y[0])
     if not spare or not D:
-        return abs(D)
+        return D
     dual = [[row[j] for row in Y] + [D * (i == j) for i in range(spare)] for j in range(spare)]
     return _by_projection(dual, runner, seconds, D)
 
@@ -87,7 +88,7 @@ def _by_dual(rows: Rows, runner: Runner, seconds: float) -> mpz:
 def _laplace_cost(shape: Shape) -> Cost | None:
     n, m, bits, _ = shape
     height, width = sorted((n, m - n))
-    if not 2 <= height <= 18:
+    if not 2 <= height <= _LAPLACE_ROWS:
         return None
     terms = height * width / m
     calls = sum(subsets(width, k) for k in range(height + 1))
@@ -99,31 +100,48 @@ def _laplace_cost(shape: Shape) -> Cost | None:
 def _by_laplace(rows: Rows, runner: Runner, seconds: float) -> mpz:
     from exactzono.methods.sweep import laplace
 
-    Y, D = _standard_form(rows)
+    return _all_minors(rows, runner, runner.pieces(seconds), laplace.integer_piece)
+
+
+def _modular_laplace_cost(shape: Shape) -> Cost | None:
+    n, m, bits, doubtful = shape
+    height, width = sorted((n, m - n))
+    channels = _channels(shape)
+    if not 2 <= height <= _LAPLACE_ROWS or channels * 2**height > _PIECE_DOUBLES:
+        return None
+    each = (height * width / m + 2) * 2.5e-9 + doubtful * multiply_seconds(n * bits)
+    seconds = subsets(m, n) * channels * each + height * count(width) * (3e-5 + channels * 2e-7)
+    return Cost(seconds + elimination_seconds(n, m, bits), 32 * _PIECE_DOUBLES, True)
+
+
+def _by_modular_laplace(rows: Rows, runner: Runner, seconds: float) -> mpz:
+    from exactzono.methods.sweep import laplace
+
+    n, m, bound = len(rows), len(rows[0]), hadamard(rows)
+    doubles = subsets(m, n) * _channels(Shape(n, m, log2(bound) / n))
+    cuts = max(runner.pieces(seconds), ceil(doubles / _PIECE_DOUBLES))
+    return _all_minors(rows, runner, cuts, laplace.modular_piece, bound)
+
+
+def _all_minors(
+    rows: Rows, runner: Runner, cuts: int, piece: Callable[..., mpz], *bound: int
+) -> mpz:
+    Y, D = standard.form(rows)
     if not D:
         return mpz(0)
     if len(Y) > len(Y[0]):
         Y = list(zip(*Y, strict=True))
-    height = len(Y)
-    cuts = pieces.prefixes(
-        len(Y[0]),
-        lambda k, left: comb(left + height, height - k),
-        height - 1,
-        runner.pieces(seconds),
+    (Y, D), height = standard.balanced(Y, D), len(Y)
+    found = pieces.prefixes(
+        len(Y[0]), lambda k, left: comb(left + height, height - k), height - 1, cuts
     )
-    return sum(runner.map(laplace.piece, ((share, (Y, D, *cut)) for share, *cut in cuts)), mpz(0))
+    return sum(runner.map(piece, ((share, (Y, D, *bound, *cut)) for share, *cut in found)), mpz(0))
 
 
-def _standard_form(rows: Rows) -> tuple[Rows, mpz]:
-    """(Y, D) with G = M·[I | Y/D] up to the order of columns, and D = det M; 0 if G is flat."""
-    if len(rows) == len(rows[0]):
-        return [[]], exact.det(rows).numerator
-    reduced, pivots = exact.echelon(rows)
-    if len(pivots) < len(rows):
-        return [[]], mpz(0)
-    D = exact.det([[row[j] for j in pivots] for row in rows])
-    rest = [j for j in range(len(rows[0])) if j not in pivots]
-    return [[mpq(row[j] * D).numerator for j in rest] for row in reduced], D.numerator
+def _channels(shape: Shape) -> float:
+    """The primes that hold the sum, and the doubles."""
+    n, m, bits, _ = shape
+    return (n * bits + log2(subsets(m, n) + 1)) / 22 + 2
 
 
 def _table_entries(n: int, m: int) -> float:
@@ -139,11 +157,11 @@ def _product_cost(shape: Shape) -> Cost | None:
     if n * bits <= log2(SHORT_HADAMARD):
         channels, seconds = 1.0, dets * (3e-10 + terms * 2.5e-11) + n * count(m) * 6e-6
     else:
-        channels = (n * bits + log2(dets)) / 22 + 2
+        channels = _channels(shape)
         seconds = dets * (1e-9 + channels * terms * 3e-11) + n * count(m) * (2e-5 + channels * 2e-7)
         seconds += dets * doubtful * channels * (terms * 3e-9 + multiply_seconds(n * bits))
     memory = 8 * channels * tables * 3
-    seconds += 2e-4 + channels * (tables + firsts) * 4e-9
+    seconds += 2e-4 + channels * (tables + firsts) * (4e-9 + terms * 1.5e-10)
     return Cost(seconds, memory, True) if memory <= _TABLE_BYTES else None
 
 
@@ -163,5 +181,6 @@ def _by_products(rows: Rows, runner: Runner, seconds: float) -> mpz:
 PROJECTION = Kernel("projection", _projection_cost, _by_projection)
 DUAL = Kernel("projection of the dual", _dual_cost, _by_dual)
 LAPLACE = Kernel("Laplace expansion", _laplace_cost, _by_laplace)
+MODULAR_LAPLACE = Kernel("modular Laplace expansion", _modular_laplace_cost, _by_modular_laplace)
 PRODUCTS = Kernel("matrix products", _product_cost, _by_products)
-KERNELS = (PROJECTION, DUAL, LAPLACE, PRODUCTS)
+KERNELS = (PROJECTION, DUAL, LAPLACE, MODULAR_LAPLACE, PRODUCTS)

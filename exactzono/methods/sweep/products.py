@@ -8,10 +8,9 @@ summation, with or without fused multiply-add.
 **Short integers.** By Cauchy–Schwarz and Hadamard no partial sum exceeds H, the product of the n
 largest generator norms. With H ≤ 2^48 doubles hold them all exactly, and sums of 2^53/H of them.
 
-**Long integers.** Doubles give only the signs, and Σ sign·det is taken modulo primes. With each
-generator scaled to 1-norm 1, a determinant's monomials sum to at most 1 in absolute value, and each
-meets fewer than n² + n + C(n, n//2) roundings. A smaller double than twice that error is no proof
-of a sign, so that determinant is computed exactly.
+**Long integers.** Doubles give only the signs, and Σ sign·det is taken modulo primes. A monomial
+of a determinant meets fewer than n² + n + C(n, n//2) roundings. Where that leaves the sign in
+doubt, the determinant is computed exactly.
 """
 
 import threading
@@ -26,7 +25,8 @@ from gmpy2 import mpz
 from threadpoolctl import ThreadpoolController
 
 from exactzono.methods.sweep.project import Rows
-from exactzono.methods.sweep.wedges import Doubles, Residues, Wedges
+from exactzono.methods.sweep.residues import Doubles, Residues, normalised, sign_threshold
+from exactzono.methods.sweep.wedges import Wedges
 
 # Entries of one tile of the product: it stays in the second-level cache.
 _TILE = 2**16
@@ -62,7 +62,7 @@ def long_piece(rows: Rows, hadamard: int, start: int, stop: int) -> mpz:
     n, m = len(rows), len(rows[0])
     residues = Residues(hadamard * comb(m, n))
     channels, terms = len(residues.primes), comb(n, n // 2)
-    rough = Wedges(_normalised(rows)[None])
+    rough = Wedges(normalised(rows)[None])
     exact = Wedges(residues.of(np.array(rows, dtype=object).T), residues)
     buffer, signs_buffer = np.empty(_TILE), np.empty(_TILE)
     signed, doubtful = np.zeros((channels, 1, 1)), mpz(0)
@@ -96,21 +96,12 @@ def doubtful_share(rows: Rows) -> float:
     """From a sample, the share of determinants whose sign `long_piece` cannot take from doubles."""
     n, m = len(rows), len(rows[0])
     subsets = np.random.default_rng(0).random((_SAMPLE, m)).argpartition(n - 1, axis=1)[:, :n]
-    dets = np.linalg.det(_normalised(rows)[subsets])
+    dets = np.linalg.det(normalised(rows)[subsets])
     return float(np.mean(np.abs(dets) <= _sign_threshold(n)))
 
 
 def _sign_threshold(n: int) -> float:
-    return (n * n + n + comb(n, n // 2)) * 2.0**-52
-
-
-def _normalised(rows: Rows) -> Doubles:
-    """The generators under positive row and column scalings, which change no sign."""
-    lengths = [max(map(abs, row)).bit_length() for row in rows]
-    even = [[int(x) << max(lengths) - k for x in row] for row, k in zip(rows, lengths, strict=True)]
-    columns = [(column, sum(map(abs, column)) or 1) for column in zip(*even, strict=True)]
-    # Python divides integers with one correct rounding, whatever their length.
-    return np.array([[x / norm for x in column] for column, norm in columns])
+    return sign_threshold(n * n + n + comb(n, n // 2))
 
 
 def _exact_sum(residues: Residues, firsts: Doubles, lasts: Doubles, i: Any, j: Any) -> mpz:
@@ -119,8 +110,7 @@ def _exact_sum(residues: Residues, firsts: Doubles, lasts: Doubles, i: Any, j: A
     batch = max(_TILE // lasts[0].size, 1)
     for at in range(0, len(i), batch):
         dots = np.einsum("cit,ict->ci", firsts[:, i[at : at + batch]], lasts[j[at : at + batch]])
-        dets = residues.reduce(dots[:, :, None])[:, :, 0]
-        total += sum(map(abs, residues.lift(dets[:, dets.any(axis=0)])))
+        total += residues.absolute_sum(residues.reduce(dots[:, :, None])[:, :, 0])
     return total
 
 

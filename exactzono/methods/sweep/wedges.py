@@ -5,49 +5,12 @@ An array's first axis is the channel: one for plain doubles, or one for each pri
 
 from functools import lru_cache
 from itertools import combinations
-from math import comb, prod
+from math import comb
 from typing import Any
 
 import numpy as np
-from gmpy2 import invert, mpz, next_prime
-from numpy.typing import NDArray
 
-Doubles = NDArray[np.float64]
-
-
-class Residues:
-    """Integers modulo primes just over 2^22, as doubles no larger than about half the prime.
-
-    A product of two is under 2^44, so a sum of up to 512 products is exact in any order.
-    """
-
-    def __init__(self, largest: int) -> None:
-        """Enough primes to tell apart all integers of absolute value up to `largest`."""
-        self.primes = [int(next_prime(2**22))]
-        while prod(self.primes) <= 2 * largest:
-            self.primes.append(int(next_prime(self.primes[-1])))
-        self._modulus = mpz(prod(self.primes))
-        cofactors = [self._modulus // prime for prime in self.primes]
-        units = [c * invert(c, p) for c, p in zip(cofactors, self.primes, strict=True)]
-        self._units = np.array(units, dtype=object)
-        self._primes = np.array(self.primes, dtype=np.float64)[:, None, None]
-
-    def of(self, integers: Any) -> Doubles:
-        return self.reduce(np.array([integers % prime for prime in self.primes], dtype=np.float64))
-
-    def reduce(self, values: Doubles) -> Doubles:
-        """In place, for whole numbers under 2^52. Any whole quotient keeps the residue right."""
-        quotients = values * (1 / self._primes)
-        np.rint(quotients, out=quotients)
-        quotients *= self._primes
-        values -= quotients
-        return values
-
-    def lift(self, residues: Doubles) -> list[mpz]:
-        """The integers nearest zero with these residues, one for each column."""
-        half = self._modulus // 2
-        combined = self._units @ residues.astype(np.int64).astype(object)
-        return [(value + half) % self._modulus - half for value in combined]
+from exactzono.methods.sweep.residues import Doubles, Residues
 
 
 class Wedges:

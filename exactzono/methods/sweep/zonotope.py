@@ -9,13 +9,14 @@ from exactzono.arithmetic.domains import Matrix
 from exactzono.cost import Cost
 from exactzono.methods.sweep.kernels import (
     KERNELS,
+    MODULAR_LAPLACE,
     PRODUCTS,
     SHORT_HADAMARD,
     Kernel,
     Shape,
     hadamard,
 )
-from exactzono.methods.sweep.project import Rows
+from exactzono.methods.sweep.project import Rows, bit_length
 from exactzono.workers import Runner
 
 
@@ -51,10 +52,13 @@ def cheapest(shape: Shape) -> tuple[Kernel, Cost]:
 
 def choose(rows: Rows) -> tuple[Kernel, Cost]:
     """The kernel for these generators, of which there are at least n."""
-    n, bound = len(rows), hadamard(rows)
+    n = len(rows)
+    if n <= 2:  # one kernel, which needs no more than the longest entry
+        return cheapest(Shape(n, len(rows[0]), bit_length(rows)))
+    bound = hadamard(rows)
     shape = Shape(n, len(rows[0]), log2(bound) / n)
     kernel, cost = cheapest(shape)
-    if kernel is PRODUCTS and bound > SHORT_HADAMARD:
+    if kernel is MODULAR_LAPLACE or (kernel is PRODUCTS and bound > SHORT_HADAMARD):
         from exactzono.methods.sweep import products
 
         return cheapest(shape._replace(doubtful=products.doubtful_share(rows)))

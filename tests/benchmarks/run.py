@@ -1,0 +1,158 @@
+"""The benchmark: python tests/benchmarks/run.py [SECTION ...]
+
+Each workload runs in a fresh process on one core, beside its baseline, and its value is checked.
+The exit status is 1 if a value is wrong. A missed target is only marked.
+"""
+
+import math
+import multiprocessing
+import os
+import resource
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+import workloads
+
+import exactzono as ez
+
+SAMPLE = 20_000
+
+
+def best_of(call, seconds=1.0):
+    """The result and the least time of up to 20 calls; the first also pays for imports."""
+    times = []
+    while len(times) < 2 - (sum(times) > 5) or (sum(times) < seconds and len(times) < 20):
+        started = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - started)
+    return result, min(times)
+
+
+def baseline_seconds(subject):
+    """A batched float64 determinant sum, scaled up from a sample; listing subsets is not timed."""
+    import numpy as np
+
+    shape = subject if isinstance(subject, ez.Zonotope) else subject.zonotope()
+    columns = np.array([list(map(float, row)) for row in shape.generators]).T.copy()
+    m, n = columns.shape
+    subsets = np.sort(np.random.default_rng(0).random((SAMPLE, m)).argpartition(n)[:, :n])
+    _, seconds = best_of(lambda: np.abs(np.linalg.det(columns[subsets])).sum())
+    return seconds * math.comb(m, n) / SAMPLE
+
+
+def measure(section, index):
+    workload = list(workloads.SECTIONS[section]())[index]
+    value, seconds = best_of(lambda: workload.build().volume(digits=workload.digits))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+    subject = workload.build()
+    estimate = subject.explain(digits=workload.digits).seconds / seconds
+    cells = [workload.name, f"{seconds:.2g} s"]
+    if workload.baseline:
+        speedup = baseline_seconds(subject) / seconds
+        cells.append(f"{float(f'{speedup:.2g}'):,g}".replace("e+0", "e"))
+        cells.append(target(workload.speedup, speedup >= (workload.speedup or 0), "{:,}"))
+    elif section != "growth":
+        cells.append(target(workload.seconds, seconds < (workload.seconds or math.inf), "{} s"))
+    return [*cells, f"{peak:.0f} MB", f"{estimate:.1f}"], workload.check(value, subject)
+
+
+def target(value, met, layout):
+    return "" if value is None else layout.format(value) + ("" if met else " MISSED")
+
+
+def row(cells, right=True):
+    print("| " + " | ".join(cells) + " |" + ("" if right else " WRONG VALUE"), flush=True)
+    return right
+
+
+def heading(*cells):
+    print()
+    row(cells)
+    row(["---"] * len(cells))
+
+
+def volumes(section):
+    middle = {"floats": ["Times the baseline", "Target"], "growth": []}.get(section, ["Target"])
+    heading("Workload", "Time", *middle, "Peak memory", "Estimate / time")
+    results = []
+    for index, _ in enumerate(workloads.SECTIONS[section]()):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            results.append(row(*fresh.submit(measure, section, index).result()))
+    return all(results)
+
+
+def cores():
+    heading("Workload", "1 job", "2 jobs", "Speed-up", "Target")
+    results = []
+    for name, build in (
+        ("integers 5 × 260", workloads.integers(5, 260)),
+        ("satellite, exact, N = 500", workloads.region(workloads.plants.SATELLITE, 500)),
+    ):
+        (one, alone), (two, shared) = (
+            best_of(lambda jobs=jobs, build=build: build().volume(jobs=jobs), 20) for jobs in (1, 2)
+        )
+        times = [f"{alone:.1f} s", f"{shared:.1f} s", f"{alone / shared:.2f}"]
+        results.append(row([name, *times, target(1.7, alone / shared >= 1.7, "{}")], one == two))
+    return all(results)
+
+
+def start_up():
+    heading("Whole process", "Time", "Target")
+    command = [sys.executable, "-m", "exactzono", "volume", "--steps", "800"]
+    command += ["-A", "[0 1 0; 0 0 1; 0.9596 -2.9196 2.96]", "-B", "[0; 0; 1]"]
+    run, seconds = best_of(lambda: subprocess.run(command, capture_output=True, text=True))
+    cells = [
+        "`exactzono volume`, Example 1",
+        f"{seconds:.2g} s",
+        target(0.6, seconds < 0.6, "{} s"),
+    ]
+    return row(cells, run.stdout == "337296079588685.28020\n")
+
+
+def formulas():
+    import sympy
+
+    heading("Formula", "Time", "Target")
+    N, T = sympy.Symbol("N", integer=True, positive=True), sympy.Symbol("T", positive=True)
+    poles = sympy.symbols("l1:6")
+    point = {N: 9, T: sympy.Rational(1, 3)} | {
+        x: sympy.Rational(k, 7) for k, x in enumerate(poles, 1)
+    }
+    chain = ez.ContinuousSystem(*workloads.plants.companion([0] * 6))
+    results = []
+    for name, build in (
+        (
+            "five eigenvalues, N = ∞",
+            lambda at: ez.System.diagonal([*map(at, poles)]).reachable("inf"),
+        ),
+        (
+            "four eigenvalues and N",
+            lambda at: ez.System.diagonal([*map(at, poles[:4])]).reachable(at(N)),
+        ),
+        ("six integrators, N and dt", lambda at: chain.sampled(at(T)).reachable(at(N))),
+    ):
+        started = time.perf_counter()  # once only, since sympy caches
+        formula = build(lambda symbol: symbol).formula()
+        seconds = time.perf_counter() - started
+        right = formula.expr.subs(point) == sympy.Rational(str(build(point.get).volume()))
+        results.append(row([name, f"{seconds:.2g} s", target(5, seconds < 5, "{} s")], right))
+    return all(results)
+
+
+SECTIONS = {name: lambda name=name: volumes(name) for name in workloads.SECTIONS}
+SECTIONS |= {"cores": cores, "start-up": start_up, "formulas": formulas}
+
+if __name__ == "__main__":
+    chosen = sys.argv[1:] or list(SECTIONS)
+    if not set(chosen) <= set(SECTIONS):
+        sys.exit(f"the sections are {', '.join(SECTIONS)}")
+    outcomes = [SECTIONS[name]() for name in chosen]
+    sys.exit(0 if all(outcomes) else 1)
