@@ -111,7 +111,7 @@ def test_verify_command(cli, tmp_path):
     assert (status, json.loads(out)["claims"][0]["causes"][0]["code"]) == (1, "bounds")
     assert cli("verify", *EXAMPLE, "--steps", 100, "--claimed", "large")[0] == 2
     (tmp_path / "claims.csv").write_text("steps;volume\n100;4,622E9\n\n200;1,163E11\n300;NaN\n")
-    status, out, _ = cli("verify", *EXAMPLE, "--claims", "claims.csv", "--decimal", "comma")
+    status, out, _ = cli("verify", *EXAMPLE, "--claims", "claims.csv")
     assert (status, out.count("MISMATCH")) == (1, 2) and "1 of 3" in out
     (tmp_path / "claims.csv").write_text("100,4.622E9\n2.5,7\n")
     status, out, err = cli("verify", *EXAMPLE, "--claims", "claims.csv")

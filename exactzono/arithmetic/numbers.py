@@ -53,14 +53,14 @@ def split_decimal(text: str, name: str, longest: int = limits.NUMBER_DIGITS) -> 
     """Decimal text as (mantissa, power of ten), trailing zeros kept and no power taken."""
     if len(text) > longest:
         raise InputLimitError(f"{name} has {len(text):,} characters; the limit is {longest:,}")
-    text = text.strip().replace("\u2212", "-")
+    text = _tidied(text)
     match = _DECIMAL.fullmatch(text)
     if match is None:
         if is_not_finite(text):
             raise _not_finite(text, name)
         if _COMPLEX.fullmatch(text):
             raise _complex(text, name)
-        raise InputError(f"{name} is {shown(text)}, not a number such as 0.25, 1/3 or 1e-9")
+        raise _not_a_number(text, name)
     sign, whole, fraction, exponent = match.groups("")
     mantissa = mpz(whole + fraction, 10)
     power = int(mpz(exponent.lstrip("+") or "0", 10)) - len(fraction)
@@ -71,8 +71,8 @@ def parse_number(text: str, name: str, longest: int = limits.NUMBER_DIGITS) -> m
     """Text such as "0.9596", "1/3", "1e-9" or "1.5D-3"; `name` says where it stood."""
     top, slash, bottom = text.partition("/")
     if slash:
-        if "/" in bottom:
-            raise InputError(f"{name} is {shown(text)}; a fraction has one slash")
+        if not all(_DECIMAL.fullmatch(_tidied(part)) for part in (top, bottom)):
+            raise _not_a_number(text, name)
         divisor = parse_number(bottom, name, longest)
         if divisor == 0:
             raise InputError(f"{name} is {shown(text)}, a division by zero")
@@ -230,6 +230,14 @@ def _checked_length(value: mpq, name: str) -> mpq:
     if max(value.numerator.bit_length(), value.denominator.bit_length()) > longest:
         raise InputLimitError(f"{name} is longer than the limit of {limits.NUMBER_DIGITS:,} digits")
     return value
+
+
+def _tidied(text: str) -> str:
+    return text.strip().replace("\u2212", "-")
+
+
+def _not_a_number(text: str, name: str) -> InputError:
+    return InputError(f"{name} is {shown(text)}, not a number such as 0.25, 1/3 or 1e-9")
 
 
 def _huge_exponent(name: str) -> InputError:

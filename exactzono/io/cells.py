@@ -1,6 +1,5 @@
 """A matrix that is still text, and its conversion to numbers."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,8 +10,6 @@ from exactzono import limits
 from exactzono.arithmetic.numbers import bit_length, parse_number, shown
 from exactzono.errors import InputError, InputLimitError
 from exactzono.io.contents import Entry
-
-_LETTER = re.compile(r"[^\W\d_eEdD]")
 
 
 class Quoted(str):
@@ -84,6 +81,4 @@ def _number(text: str, name: str, floats: str, entry: Entry | None) -> Any:
             except OverflowError:
                 raise InputError(f"{name} is {shown(text)}, too large for a binary float") from None
             return entry(str(double), name) if entry else double
-    if entry is None and "/" in text and _LETTER.search(text):  # quoted whole, not up to the slash
-        raise InputError(f"{name} is {shown(text)}, not a number such as 0.25, 1/3 or 1e-9")
     return (entry or parse_number)(str(text), name)

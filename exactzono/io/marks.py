@@ -10,7 +10,8 @@ from exactzono.io.text import GROUP_SPACE
 
 
 def _number(group: str, mark: str) -> re.Pattern[str]:
-    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group} '{GROUP_SPACE}]\d{{3}}){{1,999}}|\d*)"
+    # Nobody groups the digits of a mantissa, so 4,622E9 has a decimal comma.
+    whole = rf"(?:(?![^eEdD]*[eEdD])[1-9]\d{{0,2}}(?:[{group} '{GROUP_SPACE}]\d{{3}}){{1,999}}|\d*)"
     return re.compile(rf"[+-]?(?=[.,]?\d){whole}(?:[{mark}]\d*)?(?:[eEdD][+-]?\d+)?")
 
 
