@@ -76,6 +76,8 @@ def ball_seconds(bits: float) -> float:
 
 
 def duration(seconds: float) -> str:
+    if seconds > 3.2e19:
+        return "over 10^12 years"
     for unit, length in (("years", 3.156e7), ("days", 86400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * length:
             return f"about {float(f'{seconds / length:.2g}'):g} {unit}"

@@ -3,6 +3,7 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from unittest import mock
 
 import flint
 import gmpy2
@@ -10,7 +11,7 @@ import mpmath
 import plants
 import pytest
 from gmpy2 import mpq
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from plants import CLUSTERED, EXAMPLE_1, EXAMPLE_2, ROTATION, companion
 
@@ -109,7 +110,9 @@ def test_rounding_bound_at_very_low_precision(data, n, spare, bits):
     G = plants.times(data.draw(plants.bases(n, 25)), data.draw(plants.matrices(n, n + spare)))
     exact = plants.enumerated(G, width=1)
     assume(exact)
-    short = decide(lambda: rounding.shorten(flint.arb_mat(BALLS.matrix(G)), bits), 8, "round")
+    short = decide(
+        lambda: rounding.shorten(lambda: [flint.arb_mat(BALLS.matrix(G))], bits), 8, "round"
+    )
     with precision(64):
         assert holds(rounding.volume(short, plain_sweep.total(short.rows, Runner())), exact)
 
@@ -119,7 +122,9 @@ def test_rounding_bound_for_pairs_at_very_low_precision(pair, steps, bits):
     system = ez.System(*pair, bounds=(0, 1))
     assume(system.rank == system.states)
     short = decide(
-        lambda: rounding.shorten(rounding.generators(*packed(system), steps), bits), 8, "round"
+        lambda: rounding.shorten(lambda: rounding.generators(*packed(system), steps), bits),
+        8,
+        "round",
     )
     sums = pair_sweep.spanning_sums(short.rows, system.inputs, Runner(), 0)
     balls = rounding.pair_volumes(short, to_ball(abs(plants.det(pair[0]))), sums, 64)
@@ -137,7 +142,7 @@ def test_rounded_routes_reach_their_accuracy(pair, steps, bits):
     assert min(ball.rel_accuracy_bits() for ball in balls) >= bits
     G = [[2 * x for x in row] for row in plants.blocks(*pair, steps)]
     route = rounded.route(
-        lambda: flint.arb_mat(BALLS.matrix(G)), len(G), len(G[0]), request.at([1])
+        lambda: [flint.arb_mat(BALLS.matrix(G))], len(G), len(G[0]), request.at([1])
     )
     assert holds(next(route.run(Runner())), exact[-1])
 
@@ -276,3 +281,38 @@ def test_approx_volume_elsewhere():
         ROTATION.reachable(30).approx_volume(method="minors")
     with pytest.raises(ez.UnboundedError):
         EXAMPLE_1.reachable(math.inf).approx_volume()
+
+
+@given(
+    st.integers(4, 6).flatmap(
+        lambda n: plants.matrices(n, n + 1, st.sampled_from([0, 0, "1/3", -2]))
+    )
+)
+@example([[2, 2, 0, -1, 0], [1, 0, 0, 2, 0], [0, 0, 0, -1, 0], [0, 0, 2, -1, 2]])
+def test_balls_narrow_on_singular_subsets(G):
+    exact = plants.enumerated([list(map(Fraction, row)) for row in G])
+    assert exact in ez.Zonotope(G).volume(method="determinants", digits=30)
+
+
+@given(plants.pairs(4), st.integers(5, 30))
+def test_generators_in_several_chunks(pair, steps):
+    system = ez.System(*pair)
+    assume(system.rank == system.states)
+    with mock.patch.object(rounding, "_CHUNK", 1):
+        route = ball_routes.route(system._problem(False).pair, "sweep", 1, Request([steps], 40))
+        assert holds(next(route.run(Runner())), system.reachable(steps).volume())
+
+
+def test_digits_need_no_common_denominator():
+    lengths = [Fraction(1, 10**18 + k) for k in range(20_000)]
+    enclosure = ez.Zonotope([lengths]).volume(digits=10)
+    assert float(enclosure) == pytest.approx(4e-14, rel=1e-10)
+
+
+def test_format_rounds_or_refuses():
+    enclosure = ez.System([[2]], [1]).reachable(100).volume(digits=10, method="pfaffian")
+    assert f"{enclosure:.6}|{enclosure:>10.2g}" == "2.53530e+30|   2.5e+30"
+    with pytest.raises(ez.InputError):
+        f"{enclosure:.3f}"
+    with pytest.raises(ez.InexactError):
+        f"{ROTATION.reachable(math.inf).volume(digits=3):.9}"

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import prod
 from typing import Any, TypeVar
 
 from flint import acb, acb_mat, arb, arb_mat, ctx
@@ -103,8 +104,31 @@ class Balls(Arithmetic):
         return (self._pack(left) * self._pack(right)).tolist()  # type: ignore[no-any-return]
 
     def det(self, matrix: Matrix) -> Scalar:
-        # Arb falls back on Hadamard's bound where a pivot holds zero, so this stays finite.
-        return self._pack(matrix).det() if matrix else self.one
+        value = self._pack(matrix).det() if matrix else self.one
+        # Where a whole column of pivots holds zero, Arb bounds all that is left by Hadamard, and
+        # no precision narrows that. Up to 3×3 it expands by cofactors.
+        return self._singular_det(matrix) if len(matrix) > 3 and value.contains(0) else value
+
+    def _singular_det(self, matrix: Matrix) -> Scalar:
+        """With complete pivoting, what is left at the end is all rounding error."""
+        rows, value = [list(row) for row in matrix], self.one
+        while rows:
+            index = self.pivot([entry for row in rows for entry in row])
+            if index is None:
+                return self.zero
+            i, j = divmod(index, len(rows))
+            if rows[i][j].contains(0):
+                radius = (abs(value) * prod(sum(map(abs, row)) for row in rows)).abs_upper()
+                return self._scalar(*[arb(0, radius)] * (1 + (self._scalar is acb)))
+            top = rows.pop(i)
+            pivot = top.pop(j)
+            value *= -pivot if (i + j) % 2 else pivot
+            multipliers = [row.pop(j) / pivot for row in rows]
+            rows = [
+                [x - multiplier * y for x, y in zip(row, top, strict=True)]
+                for row, multiplier in zip(rows, multipliers, strict=True)
+            ]
+        return value
 
     def exponential(self, matrix: Matrix) -> Matrix:
         return self._pack(matrix).exp().tolist()  # type: ignore[no-any-return]

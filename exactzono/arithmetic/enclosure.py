@@ -1,5 +1,6 @@
 """An interval proven to hold a volume."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,9 @@ from mpmath import libmp
 from exactzono.arithmetic.balls import Ball, from_mpf
 from exactzono.arithmetic.decimals import Figure, round_end, round_rational
 from exactzono.arithmetic.numbers import read_number
+from exactzono.errors import InexactError, InputError
+
+_FORMAT = re.compile(r"((?:.?[<>^])?(?:[1-9][0-9]*)?)(?:\.([1-9][0-9]{0,6})g?)?")
 
 
 def bits_for(digits: int) -> int:
@@ -60,7 +64,15 @@ class Enclosure:
         return f"Enclosure({self})"
 
     def __format__(self, spec: str) -> str:
-        return format(str(self), spec)
+        """Alignment and width, and ".6" or ".6g" for six significant digits if they are proven."""
+        match = _FORMAT.fullmatch(spec)
+        if match is None:
+            raise InputError(f"an Enclosure has no format {spec!r}; use one like '.6g', or float()")
+        layout, digits = match.groups()
+        figure = str(self) if digits is None else rounded(self, int(digits))
+        if figure is None:
+            raise InexactError(f"{self!r} does not settle {digits} digits; ask volume() for more")
+        return format(str(figure), layout)
 
 
 def enclose(value: mpq | Ball, digits: int) -> Enclosure:

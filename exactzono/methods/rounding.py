@@ -10,15 +10,18 @@ lie inside (1 + ε)Z. Mixed volumes are monotone, so rounding moves the subset's
 ((1 + 2ε)ⁿ − (1 + ε)ⁿ)·vol Z.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from math import prod
 from typing import Any, NamedTuple
 
-from flint import arb, arb_mat
+from flint import arb
 from gmpy2 import mpz
 
-from exactzono.arithmetic.balls import Ball, precision, row_norm, with_error
+from exactzono.arithmetic.balls import Ball, precision, with_error
 from exactzono.methods import basis
+
+# Columns held as balls at a time.
+_CHUNK = 2048
 
 
 class Rounded(NamedTuple):
@@ -30,31 +33,48 @@ class Rounded(NamedTuple):
     ceiling: Ball  # at least the true volume: that of the bounding box
 
 
-def generators(A: Any, B: Any, steps: int) -> Any:
-    """P_N as an `arb_mat`, by doubling: step by step, the radii would grow like |A|^N."""
-    columns, power, wanted = B, A, steps * B.ncols()
-    while columns.ncols() < wanted:
-        columns, power = basis.side_by_side([columns, power * columns]), power * power
-    return arb_mat([row[:wanted] for row in columns.tolist()])
+def generators(A: Any, B: Any, steps: int) -> Iterator[Any]:
+    """P_N as `arb_mat`s side by side. By doubling: step by step, radii would grow like |A|^N."""
+    first, power, blocks = B, A, 1
+    while blocks < steps and (blocks < A.nrows() or first.ncols() < _CHUNK):
+        first, power, blocks = basis.side_by_side([first, power * first]), power * power, 2 * blocks
+    for index, start in enumerate(range(0, steps, blocks)):
+        chunk, wanted = power**index * first, (steps - start) * B.ncols()
+        yield chunk if wanted >= chunk.ncols() else basis.select(chunk, list(range(wanted)))
 
 
-def shorten(columns: Any, bits: int) -> Rounded | None:
-    """Round an `arb_mat` of full rank to `bits` after the point; None if it is too coarse."""
-    n, m = columns.nrows(), columns.ncols()
-    chosen = basis.choose(columns)
-    if chosen is None:
+def shorten(chunks: Callable[[], Iterable[Any]], bits: int) -> Rounded | None:
+    """Round generators to `bits` after the point; None if the precision in force is too low.
+
+    `chunks` is called twice, so that only the integers are ever all held. Its first has full rank.
+    """
+    M = None
+    for chunk in chunks():
+        candidates = chunk if M is None else basis.side_by_side([M, chunk])
+        chosen = basis.choose(candidates)
+        if chosen is None:
+            return None
+        M = basis.select(candidates, chosen)
+    assert M is not None
+    n, ulp, det = M.nrows(), arb(2) ** -bits, abs(M.det())
+    rows: list[list[mpz]] = [[] for _ in range(n)]
+    errors, sides = [arb(0)] * n, [arb(0)] * n
+    for chunk in chunks():
+        exact = basis.solve(M, chunk)
+        if exact is None:
+            return None
+        for i, row in enumerate(exact.tolist()):
+            # Each entry is within its radius of its middle, and that within half a unit.
+            blur = sum((entry.rad() for entry in row), arb(0))
+            if not blur < len(row) * ulp / 2:
+                return None
+            rows[i] += [_nearest(entry, bits) for entry in row]
+            errors[i] += blur + len(row) * ulp / 2
+            sides[i] += sum(map(abs, row), arb(0))
+    if not det.rad() < det * ulp:
         return None
-    M = basis.select(columns, chosen)
-    exact = basis.solve(M, columns)
-    if exact is None:
-        return None
-    ulp, det = arb(2) ** -bits, abs(M.det())
-    if not (det.rad() < det * ulp and row_norm(exact - exact.mid()) < m * ulp):
-        return None
-    rows = [[_nearest(entry, bits) for entry in row] for row in exact.tolist()]
-    error = row_norm(exact - arb_mat([[int(x) for x in row] for row in rows]) * ulp)
-    box = prod((row_norm(arb_mat([row])) for row in exact.tolist()), start=det)
-    return Rounded(rows, det * ulp**n, error, box)
+    error = max(total.abs_upper() for total in errors)
+    return Rounded(rows, det * ulp**n, error, prod(sides, start=det).abs_upper())
 
 
 def volume(rounded: Rounded, total: mpz) -> Ball:
@@ -84,6 +104,7 @@ def pair_volumes(rounded: Rounded, d: Ball, sums: Iterable[mpz], bits: int) -> I
 
 
 def _nearest(ball: Ball, bits: int) -> mpz:
+    """The integer nearest to the ball's middle times 2^bits."""
     mantissa, exponent = map(int, ball.mid().man_exp())
     shift = exponent + bits
     if shift >= 0:

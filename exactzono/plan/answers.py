@@ -1,6 +1,7 @@
 """From a problem to its answers: plan, refuse what is past the limits, and run."""
 
 import math
+import time
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
@@ -83,10 +84,10 @@ def plan(problem: Problem, method: str, request: Request) -> Route:
 
 def affordable(problem: Problem, horizons: Sequence[Horizon], options: Options) -> Route:
     """`plan`, with a `LimitError` for a route that is past the budget or the limits."""
-    request = options.request(horizons)
+    request, began = options.request(horizons), time.monotonic()
     route = plan(problem, options.method, request)
     if not request.affords(route.cost):
-        raise over_limit(route, options.method, request, lambda *way: plan(problem, *way))
+        raise over_limit(route, options.method, request, lambda *way: plan(problem, *way), began)
     return route
 
 

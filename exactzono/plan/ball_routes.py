@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from exactzono.arithmetic.balls import BALLS, Ball, at_precision, decide
@@ -41,7 +42,7 @@ def route(pair: Discrete, method: str, sign: int, request: Request) -> Route:
         cost = replace(cost, seconds=cost.seconds * (2 if method == "minors" else 1))
     else:
         products = {"product": 0, "closed-form": 1.5, "pfaffian": 4.5}[method] * (length + rows)
-        seconds = products * (1e-5 + n * n * 1e-6 + n**3 * (operation - 2e-7))
+        seconds = products * (1e-5 + n * n * 1e-6 + n**3 * (operation - 2e-7) / 6)
         cost = Cost(2 * (seconds + rows * n**3 * operation / 2), 12 * n * n * size)
     analysis = structure.krylov_seconds if method not in ("determinants", "shift") else 0
     return Route(method, "", cost + Cost(1e-4 + analysis + 40 * n * n * operation), run)
@@ -117,7 +118,7 @@ def _shifted_sweep(pair: Discrete, request: Request) -> Route:
     def run(runner: Runner) -> Iterator[Ball]:
         def balls(horizons: Sequence[int], bits: int) -> Iterator[Ball]:
             short = decide(
-                lambda: rounding.shorten(rounding.generators(*pair.packed(), steps), bits),
+                lambda: rounding.shorten(partial(pair.generators, steps), bits),
                 2 * bits + 64 + pair.exponent_bits,
                 "round the generators",
             )
@@ -133,7 +134,7 @@ def _shifted_sweep(pair: Discrete, request: Request) -> Route:
 def _plain_sweep(pair: Discrete, request: Request) -> Route:
     structure, steps = pair.structure, request.last
     found = rounded.route(
-        lambda: rounding.generators(*pair.packed(), steps),
+        partial(pair.generators, steps),
         structure.states,
         steps * len(structure.inputs),
         request,

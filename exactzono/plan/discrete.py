@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from exactzono.cost import Cost
+from exactzono.cost import Cost, subsets
 from exactzono.errors import InexactError, MethodError, UnboundedError
 from exactzono.plan import ball_routes, exact_routes, tails
 from exactzono.plan.pairs import Discrete, OneSign, Rational
 from exactzono.plan.route import METHODS, Horizon, Request, Route, cheapest, clamped, direct_sum
+from exactzono.plan.structure import Structure
 
 GENERAL = {
     "determinants": "the sum of |det| over all subsets holds for every system",
@@ -17,6 +18,8 @@ GENERAL = {
 }
 # Under this, looking for a cheaper route costs more than it can save.
 _GOOD_ENOUGH = 0.02
+# Over this, finding the eigenvalues would hold up a refusal.
+_QUICK_ANALYSIS = 0.3
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,11 @@ class DiscreteProblem:
         pair, structure = self.pair, self.pair.structure
         if method not in ("determinants", "shift"):
             pair = replace(pair, structure=structure.reduced)
-        if not request.affords(analysis := Cost(structure.spectrum_seconds)):
-            # Even the eigenvalues are out of reach; only the methods without them may do.
-            if request.infinite or len(pair.structure.inputs) == 1:
-                return _deferred(self, method, request, analysis)
-        elif request.infinite and not pair.stable:
+        if structure.spectrum_seconds > _QUICK_ANALYSIS:
+            least = _least_cost(pair.structure, request)
+            if not request.affords(least):
+                return _deferred(self, method, request, least)
+        if request.infinite and not pair.stable:
             matrix = "A⁻¹" if pair.backward else "A"
             raise UnboundedError(
                 f"the region grows without bound, because {matrix} has a mode that does not decay; "
@@ -156,12 +159,25 @@ def _tail(pair: Discrete, request: Request, method: str) -> Route:
     return tails.route(pair, request, partial(_cheapest_direct, pair, method))
 
 
+def _least_cost(structure: Structure, request: Request) -> Cost:
+    """What the request costs even if the eigenvalues turn out as favourable as they can."""
+    n, inputs, analysis = structure.states, len(structure.inputs), structure.spectrum_seconds
+    if not structure.trace or structure.groups[1]:  # perhaps nilpotent, or in parts
+        return Cost(analysis)
+    # A tail that begins before 2n steps would take a nearly nilpotent A.
+    steps = (
+        request.last if request.bits is None and not request.infinite else min(request.last, 2 * n)
+    )
+    general = subsets(steps * inputs, n) / (steps * inputs) * 1e-8 + analysis * request.infinite
+    return Cost(min(general, analysis + structure.krylov_seconds) if inputs == 1 else general)
+
+
 def _deferred(problem: DiscreteProblem, method: str, request: Request, cost: Cost) -> Route:
     """A route known only to cost at least `cost`, which is past the budget."""
     unlimited = replace(request, budget=float("inf"))
     return Route(
-        method,
-        "the eigenvalues must be found before a method can be chosen",
+        "any method" if method == "auto" else method,
+        "the estimate is a lower bound, since no method is proven before the eigenvalues are found",
         cost,
         lambda runner: problem.route(method, unlimited).run(runner),
     )

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from exactzono.arithmetic.balls import decide, row_norm
 from exactzono.arithmetic.domains import Matrix
 from exactzono.errors import LimitError, UnboundedError
-from exactzono.methods import rounding
+from exactzono.methods import basis
 from exactzono.plan import tails
 from exactzono.plan.pairs import Discrete, Sampled
 from exactzono.plan.route import Horizon
@@ -52,7 +52,7 @@ def of_pair(label: str, pair: Discrete, steps: Horizon, bounds: Matrix) -> Outli
         return Outline(label, [0.0] * n, [])
 
     def attempt() -> Matrix | None:
-        columns = rounding.generators(*pair.packed(), steps)
+        columns = basis.side_by_side(list(pair.generators(steps)))
         sharp = row_norm(columns - columns.mid()) * 2**60 <= row_norm(columns.mid())
         return columns.transpose().tolist() if sharp else None
 

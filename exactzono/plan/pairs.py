@@ -6,7 +6,9 @@ exact inverse would have n times longer entries, so it is never formed.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from flint import acb_poly, arb, arb_mat
@@ -94,6 +96,9 @@ class Discrete(ABC):
         """A and B as `arb_mat`s."""
         A, inputs = self.matrices()
         return arb_mat(A), arb_mat(inputs).transpose()
+
+    def generators(self, steps: int) -> Iterator[Any]:
+        return rounding.generators(*self.packed(), steps)
 
     def one_sign(self, steps: Horizon, method: str) -> OneSign:
         """The proof that all minors of P_N have one sign, or a `MethodError` for `method`."""
@@ -215,7 +220,7 @@ class Sampled(Discrete):
             return True
         for bits in _RANK_PRECISIONS:
             with precision(bits + self.exponent_bits):
-                if rounding.shorten(rounding.generators(*self.packed(), steps), 8) is not None:
+                if rounding.shorten(partial(self.generators, steps), 8) is not None:
                     return False
         raise LimitError(
             f"the volume after {steps} steps cannot be told from zero at {bits} bits; the region "

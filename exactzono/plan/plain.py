@@ -1,6 +1,7 @@
 """Routes to the volume of a plain zonotope. It has no horizon, so requests carry a dummy one."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from exactzono.arithmetic import exact
 from exactzono.arithmetic.balls import BALLS, Ball, at_precision
 from exactzono.arithmetic.domains import RATIONALS, Matrix, transpose
 from exactzono.cost import Cost, ball_seconds, gcd_seconds, subsets
-from exactzono.errors import MethodError
+from exactzono.errors import LimitError, MethodError
 from exactzono.methods.sweep import project, zonotope
 from exactzono.plan import reference, rounded, subspaces
 from exactzono.plan.route import Horizon, Request, Route, certified, cheapest, direct_sum
@@ -47,10 +48,14 @@ class PlainProblem:
                 f"{method} needs a matrix pair; for a plain zonotope use sweep or determinants"
             )
         n, m = len(self.rows), len(self.rows[0])
-        routes = [self._exact_sweep()]
+        routes = []
         if request.bits is not None:
-            route = rounded.route(lambda: arb_mat(BALLS.matrix(self.rows)), n, m, request)
-            routes.append(replace(route, reason="the sweep holds for every zonotope, here rounded"))
+            route = rounded.route(lambda: [arb_mat(BALLS.matrix(self.rows))], n, m, request)
+            reason = "the sweep holds for every zonotope, here on rounded generators"
+            routes.append(replace(route, reason=reason))
+        # The entries may be too long over a common denominator, which rounding does not need.
+        with suppress(*[LimitError] * len(routes)):
+            routes.append(self._exact_sweep())
         best = cheapest(routes, request)
         # Finding the groups takes about a microsecond an entry, for each row.
         if best.cost.seconds > max(_SPLIT_FROM_SECONDS, 1e-5 * n * m) and n > 2:

@@ -9,39 +9,42 @@ from exactzono import limits
 from exactzono.arithmetic.enclosure import bits_for
 from exactzono.cost import duration, size
 from exactzono.errors import ExactLimitError, ExactZonoError, LimitError
-from exactzono.plan.route import Request, Route
+from exactzono.plan.route import RANK, Request, Route
 
-# The refusal must come at once, so the search for alternatives stops after this long.
-_SEARCH_SECONDS = 0.5
+# The refusal must come at once, so the search for alternatives ends this long after the call.
+_SEARCH_SECONDS = 1.0
+_HOPELESS_SECONDS = 3e7
 _DIGITS = (20, 10, 6, 3)
 
 
 def over_limit(
-    route: Route, method: str, request: Request, plan: Callable[[str, Request], Route]
+    route: Route, method: str, request: Request, plan: Callable[[str, Request], Route], began: float
 ) -> LimitError:
-    deadline = time.monotonic() + _SEARCH_SECONDS
+    deadline = began + _SEARCH_SECONDS
 
-    def works(other: Request, by: str = method) -> bool:
+    def probe(other: Request, by: str = method) -> Route | None:
+        """The route to another request, if it is affordable."""
         try:
-            return time.monotonic() < deadline and other.affords(plan(by, other).cost)
+            found = plan(by, other) if time.monotonic() < deadline else None
         except ExactZonoError:
-            return False
+            return None
+        return found if found is not None and other.affords(found.cost) else None
 
     cost, ways = route.cost, []
     fewer = (d for d in _DIGITS if request.bits is None or bits_for(d) + 8 < request.bits)
-    digits = next((d for d in fewer if works(replace(request, bits=bits_for(d) + 2))), None)
+    digits = next((d for d in fewer if probe(replace(request, bits=bits_for(d) + 2))), None)
     if digits is not None:
         ways.append(f"digits={digits}")
-    if method != "auto" and works(request, "auto"):
+    if method != "auto" and probe(request, "auto"):
         ways.append("method 'auto'")
-    if steps := _most_steps(request, works):
+    if steps := _most_steps(request, probe):
         ways.append(f"fewer steps (about {steps:,})")
-    if cost.fits:
+    if cost.fits and cost.seconds < _HOPELESS_SECONDS:
         if cost.parallel and (jobs := ceil(cost.seconds / request.budget)) <= limits.JOBS:
             ways.append(f"more jobs ({jobs} cores)")
         ways.append("a larger budget")
-    if not ways or (cost.seconds > 1e6 and len(ways) == 1):
-        ways.insert(0, "fewer states, steps or generators")
+    if not ways:
+        ways.append("fewer states, steps or generators")
     kind = ExactLimitError if request.bits is None and digits is not None else LimitError
     return kind(f"{excess(route, request)}. What would work: {', or '.join(ways)}")
 
@@ -54,24 +57,23 @@ def excess(route: Route, request: Request) -> str:
             f"past the limit of {limits.EXACT_RESULT_BITS * 0.301:.2g}"
         )
     estimate = f"{route.method} is estimated to take {duration(request.seconds(cost))}"
-    if not cost.fits:
+    if not cost.fits and cost.seconds < _HOPELESS_SECONDS:
         return (
             f"{estimate} and {size(cost.memory)}, past the limit of {limits.MEMORY_BYTES >> 20} MiB"
         )
     return f"{estimate}, over the budget of {request.budget:g} s"
 
 
-def _most_steps(request: Request, works: Callable[[Request], bool]) -> int:
-    """A horizon that is affordable and within about a tenth of the longest such; 0 if none."""
+def _most_steps(request: Request, probe: Callable[[Request], Route | None]) -> int:
+    """An affordable horizon with an interior, within about a tenth of the longest; 0 if none."""
     if not isinstance(request.last, int) and not request.infinite:
         return 0
-
-    def up_to(steps: int) -> Request:
-        shorter = range(1, steps + 1)
-        return request.at(shorter if len(request.horizons) > 1 else [steps])
-
-    low, high = 1, int(min(request.last, 2**40))
-    while high > low + 1 and high > 1.1 * low:
+    low, high, best = 1, int(min(request.last, 2**40)), 0
+    while high > low + 1 and high > 1.05 * low:
         middle = max(int((low * high) ** 0.5), low + 1)
-        low, high = (middle, high) if works(up_to(middle)) else (low, middle)
-    return low if low > 1 else 0
+        route = probe(request.at(range(1, middle + 1) if len(request.horizons) > 1 else [middle]))
+        if route is None:
+            high = middle
+        else:
+            low, best = middle, 0 if route.method == RANK else middle
+    return best - best % 10 ** max(len(str(best)) - 3, 0)

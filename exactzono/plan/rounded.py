@@ -12,14 +12,14 @@ from exactzono.workers import Runner
 
 
 def route(columns: Callable[[], Any], states: int, generators: int, request: Request) -> Route:
-    """`columns` makes the generators as an `arb_mat`, at the precision in force."""
+    """`columns` makes the generators as `arb_mat`s, at the precision in force."""
     assert request.bits is not None
     guard = (states * generators).bit_length() + 4
 
     def run(runner: Runner) -> Iterator[Ball]:
         def balls(horizons: Sequence[Any], bits: int) -> Iterator[Ball]:
             short = decide(
-                lambda: rounding.shorten(columns(), bits), 2 * bits + 64, "round the generators"
+                lambda: rounding.shorten(columns, bits), 2 * bits + 64, "round the generators"
             )
             total = zonotope.total(short.rows, runner)
             with precision(bits + 32):
@@ -36,5 +36,5 @@ def route(columns: Callable[[], Any], states: int, generators: int, request: Req
 def cost(states: int, generators: int, bits: float) -> Cost:
     """Of making the generators as balls and rounding them."""
     entries = states * count(generators)
-    seconds = 3e-4 + entries * (1e-5 + 3 * states * (ball_seconds(bits) - 2e-7))
-    return Cost(seconds, 6 * entries * (integer_bytes(bits) + 32))
+    seconds = 3e-4 + entries * (7e-6 + 3 * states * (ball_seconds(bits) - 2e-7))
+    return Cost(seconds, entries * integer_bytes(bits / 2) + states * 8192 * integer_bytes(bits))

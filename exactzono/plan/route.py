@@ -78,7 +78,12 @@ class Problem(Protocol):
 
 
 def cheapest(routes: Iterable[Route], request: Request) -> Route:
-    return min(routes, key=lambda route: (not route.cost.fits, request.seconds(route.cost)))
+    """Among hopeless routes, whose estimates are clipped, the last."""
+
+    def rank(route: Route) -> tuple[bool, float]:
+        return not request.affords(route.cost), min(request.seconds(route.cost), 1e30)
+
+    return min(reversed(list(routes)), key=rank)
 
 
 def picked(values: Iterable[Value], horizons: Sequence[int]) -> Iterator[Value]:

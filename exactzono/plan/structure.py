@@ -95,7 +95,7 @@ class Structure:
 
     @property
     def spectrum_seconds(self) -> float:
-        return 8 * elimination_seconds(self.states, self.states, self.height)
+        return 12 * elimination_seconds(self.states, self.states, self.height)
 
     @property
     def krylov_seconds(self) -> float:
