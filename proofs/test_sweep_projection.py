@@ -6,8 +6,8 @@ values, so for all signs; a division that left a remainder would raise.
 
 - `project.total` is Σ|det| over n + 1 or n + 2 generators. For n ≤ 4 that is also checked with a
   staircase of zeros, which moves the pivots, and with a zero and a repeated generator.
-- `pair.spanning_sums` gives the enumerated C_k for n ≥ 2 and r ≤ 2. A positive indeterminate that
-  divides the first block stands in for the gcd.
+- `pair.spanning_sums` gives the enumerated C_k for n ≥ 2 and r ≤ 2. Positive indeterminates that
+  divide the first block, and all blocks, stand in for the gcds.
 
 Not established: every pattern of vanishing pivots, and the other kernels of `kernels.py`. Plain
 sums of |cross products| stand in for the planar sweep, which test_sweep_plane.py covers.
@@ -60,9 +60,11 @@ def total_holds(shape, n):
 
 def spanning_holds(n, r, steps, monkeypatch):
     ring = Formal(80)
-    length = ring.positive()
+    length, common = ring.positive(), ring.positive()
+    monkeypatch.setattr(pair, "content", lambda _: boxed(ring, common))
     monkeypatch.setattr(pair, "gcd", lambda *_: boxed(ring, length))
     columns = scaled(length, ring.vectors(r, n)) + ring.vectors(r * (steps - 1), n)
+    columns = scaled(common, columns)
     found = pair.spanning_sums(boxed(ring, rows_of(columns)), r, Runner(), 0)
     return list(found) == boxed(ring, spanning_sums(ring, columns, r))
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from exactzono.arithmetic.domains import INTEGERS, transpose
 from exactzono.methods import determinants
-from exactzono.methods.sweep import kernels, pair, plane, products, project, words, zonotope
+from exactzono.methods.sweep import kernels, limbs, pair, plane, products, project, words, zonotope
+from exactzono.methods.sweep.rows import hadamard
 from exactzono.workers import Runner
 
 
@@ -58,6 +59,29 @@ def test_machine_words_on_both_sides_of_their_bound(n, m, style):
         assert project.total(rows, mpz(1)) == expected(rows)
 
 
+@pytest.mark.parametrize("style", STYLES)
+@pytest.mark.parametrize(
+    ("n", "m", "bits"), [(3, 31, 60), (3, 63, 60), (3, 33, 400), (3, 33, 401), (4, 35, 40)]
+)
+def test_limbs_on_both_sides_of_their_bounds(n, m, bits, style):
+    rows = drawn(n, m, bits, style)
+    assert project.total(rows, mpz(1)) == expected(rows)
+
+
+def test_limbs_at_their_fullest():
+    # All ones below a random top limb, all of one sign, and as many as the limb's length allows.
+    rows = [[(abs(x) << 60) + 2**60 - 1 for x in row] for row in drawn(3, 63, 20)]
+    sums = dict(limbs.sums(rows, 0, 63))
+    assert None not in sums.values() and sum(sums.values()) == expected(rows)
+
+
+@pytest.mark.parametrize("gap", range(38, 58, 2))
+def test_limbs_on_both_sides_of_the_float_margin(gap):
+    rows, noise = drawn(3, 36, 80, seed=gap), drawn(3, 1, 80 - gap)
+    rows = [[*row, row[0] - row[7] + e, e - row[3]] for row, (e,) in zip(rows, noise, strict=True)]
+    assert project.total(rows, mpz(1)) == expected(rows)
+
+
 def test_slopes_that_doubles_cannot_tell_apart():
     xs = [mpz(2**44 + k) for k in random.Random(1).sample(range(200), 200)]
     ys = [x + 1 for x in xs]
@@ -77,7 +101,7 @@ def test_matrix_products_on_both_sides_of_their_bound(n, m, bits, style):
     short = []
     for more in (-1, 0, 1, 2, 4):
         rows = drawn(n, m, bits + more, style)
-        short.append(kernels.hadamard(rows) <= kernels.SHORT_HADAMARD)
+        short.append(hadamard(rows) <= kernels.SHORT_HADAMARD)
         assert kernels.PRODUCTS.total(rows, Runner(), 0) == expected(rows)
     assert short[0] and not short[-1]
 

@@ -24,7 +24,7 @@ from exactzono.workers import Progress, Runner
 # Bits kept back, for the few that products and the tail's widening cost on the way up.
 _SPARE_BITS = 2
 # Planning itself.
-_OVERHEAD = Cost(6e-4)
+_OVERHEAD = Cost(1.2e-3)
 
 
 @dataclass(frozen=True)

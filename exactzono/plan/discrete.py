@@ -8,7 +8,7 @@ from exactzono.cost import Cost, subsets
 from exactzono.errors import InexactError, MethodError, UnboundedError
 from exactzono.plan import ball_routes, exact_routes, tails
 from exactzono.plan.pairs import Discrete, OneSign, Rational
-from exactzono.plan.route import METHODS, Horizon, Request, Route, cheapest, clamped, direct_sum
+from exactzono.plan.route import Horizon, Request, Route, cheapest, clamped, direct_sum
 from exactzono.plan.structure import Structure
 
 GENERAL = {
@@ -17,7 +17,7 @@ GENERAL = {
     "sweep": "the sweep holds for every system",
 }
 # Under this, looking for a cheaper route costs more than it can save.
-_GOOD_ENOUGH = 0.02
+_GOOD_ENOUGH = 0.003
 # Over this, finding the eigenvalues would hold up a refusal.
 _QUICK_ANALYSIS = 0.3
 
@@ -76,7 +76,7 @@ def _best(pair: Discrete, method: str, request: Request) -> Route:
     refusals = []
 
     def consider(build: Callable[[], Route]) -> None:
-        if not any(route.cost.fits and route.cost.seconds < _GOOD_ENOUGH for route in routes):
+        if not _good_enough(routes):
             try:
                 routes.append(build())
             except (MethodError, InexactError) as refusal:
@@ -96,16 +96,22 @@ def _best(pair: Discrete, method: str, request: Request) -> Route:
 def _cheapest_direct(pair: Discrete, method: str, request: Request) -> Route:
     if method != "auto":
         return _direct(pair, method, request)
-    routes, refusal = [], None
-    for name in METHODS:
-        try:
-            routes.append(_direct(pair, name, request, exact_too=True))
-        except (MethodError, InexactError) as error:
-            refusal = error
+    routes: list[Route] = []
+    for names in (("product", "closed-form", "pfaffian"), ("minors", *GENERAL)):
+        for name in names:
+            try:
+                routes.append(_direct(pair, name, request, exact_too=True))
+            except (MethodError, InexactError) as error:
+                refusal = error
+        if _good_enough(routes):
+            break
     if not routes:
-        assert refusal is not None
         raise refusal
     return cheapest(routes, request)
+
+
+def _good_enough(routes: list[Route]) -> bool:
+    return any(route.cost.fits and route.cost.seconds < _GOOD_ENOUGH for route in routes)
 
 
 def _direct(pair: Discrete, method: str, request: Request, exact_too: bool = False) -> Route:

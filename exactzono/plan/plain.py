@@ -13,7 +13,8 @@ from exactzono.arithmetic.balls import BALLS, Ball, at_precision
 from exactzono.arithmetic.domains import RATIONALS, Matrix, transpose
 from exactzono.cost import Cost, ball_seconds, gcd_seconds, subsets
 from exactzono.errors import LimitError, MethodError
-from exactzono.methods.sweep import project, zonotope
+from exactzono.methods.sweep import zonotope
+from exactzono.methods.sweep.rows import Rows, bit_length
 from exactzono.plan import reference, rounded, subspaces
 from exactzono.plan.route import Horizon, Request, Route, certified, cheapest, direct_sum
 from exactzono.workers import Runner
@@ -63,7 +64,7 @@ class PlainProblem:
         return best
 
     @cached_property
-    def _integers(self) -> tuple[project.Rows, mpq]:
+    def _integers(self) -> tuple[Rows, mpq]:
         rows, factor = zonotope.to_integers(self.rows)
         return zonotope.reduce(rows), factor
 
@@ -74,7 +75,7 @@ class PlainProblem:
         def run(runner: Runner) -> Iterator[mpq]:
             yield factor * kernel.total(rows, runner, cost.seconds)
 
-        bits = len(rows) * project.bit_length(rows)
+        bits = len(rows) * bit_length(rows)
         total = cost + Cost(len(rows) * len(rows[0]) * 1.5e-6 + gcd_seconds(bits), result_bits=bits)
         return Route(
             "sweep", f"the sweep holds for every zonotope, here by {kernel.name}", total, run

@@ -76,4 +76,5 @@ def _most_steps(request: Request, probe: Callable[[Request], Route | None]) -> i
             high = middle
         else:
             low, best = middle, 0 if route.method == RANK else middle
-    return best - best % 10 ** max(len(str(best)) - 3, 0)
+    unit: int = 10 ** max(len(str(best)) - 3, 0)
+    return best // unit * unit

@@ -137,25 +137,27 @@ class Structure:
 
     def entry_bits(self, steps: int) -> float:
         """About how long an entry of P_N is, over the common denominator."""
-        return self._growth(steps)[0] + self.input_height + log2(steps + 1) * self.states / 2
+        polynomial = log2(steps + 1) * self.states / 2
+        return count(steps) * self._growth[0] + self.input_height + polynomial
 
     def volume_bits(self, steps: int) -> float:
         """About how long the numerator of V_N is."""
-        n = self.states
-        return self._growth(steps)[1] + n * self.input_height + log2(steps + 1) * n * (n + 1) / 2
+        polynomial = log2(steps + 1) * self.states * (self.states + 1) / 2
+        return count(steps) * self._growth[1] + self.states * self.input_height + polynomial
 
-    def _growth(self, steps: int) -> tuple[float, float]:
-        """The bits that the fastest mode, and all modes together, gain over the horizon."""
+    @cached_property
+    def _growth(self) -> tuple[float, float]:
+        """The bits that the fastest mode, and all modes together, gain in a step."""
         if len(self.inputs) != 1 and self.spectrum_seconds > _CHEAP_SECONDS:
-            return count(steps) * self.height, count(steps) * self.height * self.states
-        base = count(steps) * log2(int(self.scale))
+            return self.height, self.height * self.states
+        base = log2(int(self.scale))
         with precision(64):
             logs = [
                 (float(abs(root).mid().log() / arb.const_log2()) if abs(root) > 1 else 0.0, m)
                 for root, m in self.spectrum.rough_roots
             ]
         fastest, together = max(log for log, _ in logs), sum(log * m for log, m in logs)
-        return base + count(steps) * fastest, self.states * base + count(steps) * together
+        return base + fastest, self.states * base + together
 
 
 def _integral_scale(coefficients: tuple[mpq, ...]) -> mpz:

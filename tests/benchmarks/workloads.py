@@ -8,6 +8,7 @@ import random
 from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
+from unittest import mock
 
 import mpmath
 import plants
@@ -46,9 +47,10 @@ def near(text):
 
 
 def by_projection(value, subject):
-    """Against the plain big-integer kernel, which is not the one that these workloads time."""
+    """Against big integers alone, with every float filter off."""
     rows, factor = zonotope.to_integers(subject.generators)
-    return value == factor * project.total(rows, mpz(1))
+    with mock.patch.object(project, "LIMBS_BITS", 0):
+        return value == factor * project.total(rows, mpz(1))
 
 
 def by_other_digits(value, subject):

@@ -1,7 +1,7 @@
 """The kernels for a plain integer zonotope: what each costs, and how it is cut into pieces."""
 
 from collections.abc import Callable
-from math import ceil, comb, isqrt, log2, prod
+from math import ceil, comb, log2
 from typing import NamedTuple
 
 from gmpy2 import mpz
@@ -15,7 +15,7 @@ from exactzono.cost import (
     subsets,
 )
 from exactzono.methods.sweep import pieces, project, standard
-from exactzono.methods.sweep.project import Rows
+from exactzono.methods.sweep.rows import Rows, hadamard
 from exactzono.workers import Runner
 
 SHORT_HADAMARD = 2**48
@@ -39,12 +39,6 @@ class Kernel(NamedTuple):
     name: str
     cost: Callable[[Shape], Cost | None]
     total: Callable[[Rows, Runner, float], mpz]
-
-
-def hadamard(rows: Rows) -> int:
-    """A bound on every minor of every size: the product of the n largest norms, each ≥ 1."""
-    squares = sorted(sum(x * x for x in column) or 1 for column in zip(*rows, strict=True))
-    return isqrt(int(prod(squares[-len(rows) :]))) + 1
 
 
 def _projection_cost(shape: Shape) -> Cost:
@@ -155,10 +149,12 @@ def _product_cost(shape: Shape) -> Cost | None:
     dets, terms, tables = subsets(m, n), comb(n, n // 2), _table_entries(n, m)
     firsts = subsets(m - n // 2, n - n // 2) * terms
     if n * bits <= log2(SHORT_HADAMARD):
-        channels, seconds = 1.0, dets * (3e-10 + terms * 2.5e-11) + n * count(m) * 6e-6
+        channels, seconds = 1.0, dets * (6e-10 + terms * 4e-11) + n * count(m) * 6e-6
     else:
         channels = _channels(shape)
-        seconds = dets * (1e-9 + channels * terms * 3e-11) + n * count(m) * (2e-5 + channels * 2e-7)
+        seconds = dets * (2e-9 + channels * terms * 4.5e-11) + n * count(m) * (
+            2e-5 + channels * 2e-7
+        )
         seconds += dets * doubtful * channels * (terms * 3e-9 + multiply_seconds(n * bits))
     memory = 8 * channels * tables * 3
     seconds += 2e-4 + channels * (tables + firsts) * (4e-9 + terms * 1.5e-10)

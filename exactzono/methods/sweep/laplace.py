@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from gmpy2 import invert, mpz
 
-from exactzono.methods.sweep.project import Rows
 from exactzono.methods.sweep.residues import Doubles, Residues, normalised, sign_threshold
+from exactzono.methods.sweep.rows import Rows
 
 # Doubles gathered at once; they stay in the second-level cache.
 _BATCH = 2**16

@@ -17,7 +17,7 @@ from gmpy2 import gcd, mpz
 from exactzono.arithmetic.domains import Scalar
 from exactzono.cost import Cost, count, integer_bytes, multiply_seconds
 from exactzono.methods.sweep import pieces, plane, project
-from exactzono.methods.sweep.project import Rows
+from exactzono.methods.sweep.rows import Rows, content
 from exactzono.workers import Runner
 
 
@@ -50,8 +50,12 @@ def spanning_sums(rows: Rows, inputs: int, runner: Runner, seconds: float) -> It
 
 def piece(rows: Rows, inputs: int, start: int) -> list[mpz]:
     """C_k from k = start to the last block of `rows`."""
+    # The common denominator is that of the whole horizon, more than these blocks need.
+    spare = content(rows)
+    rows = [[x // spare for x in row] for row in rows]
     ends = zip(*(ending_at(rows, first, start * inputs) for first in range(inputs)), strict=True)
-    totals = list(map(sum, ends))
+    factor = spare ** len(rows)
+    totals = [sum(sums) * factor for sums in ends]
     return [sum(totals[at : at + inputs], mpz(0)) for at in range(0, len(totals), inputs)]
 
 
@@ -91,6 +95,7 @@ def cost(states: int, inputs: int, steps: int, bits: float) -> Cost:
         return Cost(inputs * m * (1e-6 + product), memory)
     if states == 3:
         return Cost(inputs * m * (6 * product + log2(m + 2) * (2e-7 + bits * 3e-11)), memory)
-    projections = m * m / 2 * (states - 2) * 2.6 * product
+    bits *= 0.8 if bits > 1000 else 1  # early blocks shed part of the common denominator
+    projections = m * m / 2 * (states - 2) * 2.6 * multiply_seconds(bits)
     middles = project.seconds(states - 2, inputs * steps - 2, 2 * bits, bits, fixed=1)
     return Cost(inputs * (projections + middles), memory, True)

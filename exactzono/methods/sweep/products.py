@@ -24,8 +24,8 @@ import numpy as np
 from gmpy2 import mpz
 from threadpoolctl import ThreadpoolController
 
-from exactzono.methods.sweep.project import Rows
 from exactzono.methods.sweep.residues import Doubles, Residues, normalised, sign_threshold
+from exactzono.methods.sweep.rows import Rows
 from exactzono.methods.sweep.wedges import Wedges
 
 # Entries of one tile of the product: it stays in the second-level cache.

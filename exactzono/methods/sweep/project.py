@@ -5,17 +5,18 @@ with a common prefix share it. By Sylvester's identity a determinant of d projec
 the original one times previous^(d−1), where `previous` is the last pivot. m^(n−1) log m in all.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from math import inf
 
 from gmpy2 import mpz
 
 from exactzono.cost import multiply_seconds, subsets
 from exactzono.methods.sweep import plane
-
-Rows = Sequence[Sequence[mpz]]
+from exactzono.methods.sweep.rows import Rows, bit_length
 
 # Below this many generators NumPy's cost per call outweighs its speed.
 WORDS_FROM = {2: 150, 3: 14}
+LIMBS_FROM, LIMBS_BITS = 32, 400
 
 
 def fits_words(dimension: int, generators: float, bits: float) -> bool:
@@ -50,18 +51,28 @@ def total(rows: Rows, previous: mpz, start: int = 0, stop: int | None = None) ->
     if dimension == 1:
         return sum(map(abs, rows[0]), mpz(0))
     stop = generators if stop is None else stop
-    if generators >= WORDS_FROM.get(dimension, generators + 1) and fits_words(
-        dimension, generators, bit_length(rows)
-    ):
+    bits = bit_length(rows) if generators >= WORDS_FROM.get(dimension, generators + 1) else inf
+    if fits_words(dimension, generators, bits):
         from exactzono.methods.sweep import words
 
         scaled = words.area(*rows) if dimension == 2 else words.volume(rows, start, stop)
         return scaled // abs(previous) ** (dimension - 1)
     if dimension == 2:
         return plane.area(*rows) // abs(previous)
-    firsts = range(start, min(stop, generators - dimension + 1))
+    firsts: Iterable[int] = range(start, min(stop, generators - dimension + 1))
+    settled = mpz(0)
+    if _suits_limbs(dimension, generators, bits):
+        from exactzono.methods.sweep import limbs
+
+        sums = dict(limbs.sums(rows, start, stop))
+        firsts = [index for index, value in sums.items() if value is None]
+        settled = sum(filter(None, sums.values()), settled) // previous**2
     projections = (after(index, rows, previous) for index in firsts)
-    return sum((total(*projected) for projected in projections if projected), mpz(0))
+    return sum((total(*projected) for projected in projections if projected), settled)
+
+
+def _suits_limbs(dimension: int, generators: float, bits: float) -> bool:
+    return dimension == 3 and LIMBS_FROM <= generators < 2**20 and bits <= LIMBS_BITS
 
 
 def piece(rows: Rows, previous: mpz, prefix: tuple[int, ...], start: int, stop: int) -> mpz:
@@ -73,10 +84,6 @@ def piece(rows: Rows, previous: mpz, prefix: tuple[int, ...], start: int, stop: 
             return mpz(0)
         (rows, previous), offset = projected, index + 1
     return total(rows, previous, start - offset, stop - offset)
-
-
-def bit_length(rows: Rows) -> int:
-    return int(max(max(max(row), -min(row)) for row in rows).bit_length())
 
 
 def seconds(dimension: int, generators: int, bits: float, step: float, fixed: int = 0) -> float:
@@ -101,5 +108,9 @@ def seconds(dimension: int, generators: int, bits: float, step: float, fixed: in
         typical = elements / max(calls, 1)
         if typical >= WORDS_FROM.get(left, typical + 1) and fits_words(left, generators, length):
             planar = elements if left == 2 else prefixes(level + 2)
-            return time + calls * 1e-4 + elements * 4e-7 + planar * 3e-8
-    return time + calls * 4e-6 + elements * (6e-7 + 3 * multiply_seconds(length))
+            return time + calls * 1e-4 + elements * 4e-7 + planar * 5e-8
+        if _suits_limbs(left, typical, length):
+            # Includes a share of orders in doubt, which fall back on exact keys.
+            each = 1.5e-7 + length * 1.5e-9
+            return time + calls * 3e-4 + elements * length * 6e-8 + prefixes(level + 2) * each
+    return time + calls * 4e-6 + elements * (9e-7 + 3 * multiply_seconds(length))

@@ -11,7 +11,7 @@ import numpy as np
 from gmpy2 import invert, mpz, next_prime
 from numpy.typing import NDArray
 
-from exactzono.methods.sweep.project import Rows
+from exactzono.methods.sweep.rows import Rows
 
 Doubles = NDArray[np.float64]
 

@@ -6,7 +6,7 @@ A k×k minor of Y over D^(k−1) is, up to sign, a determinant of G.
 from gmpy2 import mpq, mpz
 
 from exactzono.arithmetic import exact
-from exactzono.methods.sweep.project import Rows
+from exactzono.methods.sweep.rows import Rows
 
 
 def form(rows: Rows) -> tuple[Rows, mpz]:

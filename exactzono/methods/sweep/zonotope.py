@@ -14,9 +14,8 @@ from exactzono.methods.sweep.kernels import (
     SHORT_HADAMARD,
     Kernel,
     Shape,
-    hadamard,
 )
-from exactzono.methods.sweep.project import Rows, bit_length
+from exactzono.methods.sweep.rows import Rows, bit_length, content, hadamard
 from exactzono.workers import Runner
 
 
@@ -25,9 +24,9 @@ def to_integers(rows: Matrix) -> tuple[Rows, mpq]:
     integers, factor = [], mpq(1)
     for row in rows:
         (entries,), scale = exact.cleared([row])
-        content = gcd(*entries) or 1
-        integers.append([x // content for x in entries] if content > 1 else entries)
-        factor *= mpq(content, scale)
+        common = content([entries])
+        integers.append([x // common for x in entries] if common > 1 else entries)
+        factor *= mpq(common, scale)
     return integers, factor
 
 
