@@ -179,7 +179,7 @@ def test_progress_bar_on_a_terminal():
         (lambda: EXAMPLE_1.reachable(10**6).zonotope(), "fewer steps"),
         (lambda: EXAMPLE_1.reachable(5).volume(digits=10**9), "limit"),
         (lambda: EXAMPLE_1.reachable(10**2000), "limit"),
-        (lambda: ez.System.diagonal(range(40)).reachable(50).volume(method="minors"), "MiB"),
+        (lambda: ez.System.diagonal(range(24)).reachable(30).volume(method="minors"), "MiB"),
         (lambda: ez.System.diagonal(range(10**4)), "500 states"),
         (lambda: ez.Zonotope([["1" * 200_000]]), "limit"),
     ],

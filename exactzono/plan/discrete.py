@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from exactzono.cost import Cost, subsets
-from exactzono.errors import InexactError, MethodError, UnboundedError
+from exactzono.cost import Cost, count, subsets
+from exactzono.errors import InexactError, LimitError, MethodError, UnboundedError
 from exactzono.plan import ball_routes, exact_routes, tails
 from exactzono.plan.pairs import Discrete, OneSign, Rational
 from exactzono.plan.route import Horizon, Request, Route, cheapest, clamped, direct_sum
@@ -38,7 +38,9 @@ class DiscreteProblem:
         pair, structure = self.pair, self.pair.structure
         if method not in ("determinants", "shift"):
             pair = replace(pair, structure=structure.reduced)
-        if structure.spectrum_seconds > _QUICK_ANALYSIS:
+        if structure.spectrum_seconds > _QUICK_ANALYSIS and not pair.structure.has_spectrum:
+            if not request.patient:
+                raise LimitError("the eigenvalues would take too long to find")
             least = _least_cost(pair.structure, request)
             if not request.affords(least):
                 return _deferred(self, method, request, least)
@@ -174,8 +176,10 @@ def _least_cost(structure: Structure, request: Request) -> Cost:
     steps = (
         request.last if request.bits is None and not request.infinite else min(request.last, 2 * n)
     )
-    general = subsets(steps * inputs, n) / (steps * inputs) * 1e-8 + analysis * request.infinite
-    return Cost(min(general, analysis + structure.krylov_seconds) if inputs == 1 else general)
+    general = subsets(steps * inputs, n) / count(steps * inputs) * 1e-8
+    if inputs == 1:
+        return Cost(analysis + min(general, structure.krylov_seconds))
+    return Cost(general + analysis * request.infinite)
 
 
 def _deferred(problem: DiscreteProblem, method: str, request: Request, cost: Cost) -> Route:

@@ -25,7 +25,7 @@ def over_limit(
     def probe(other: Request, by: str = method) -> Route | None:
         """The route to another request, if it is affordable."""
         try:
-            found = plan(by, other) if time.monotonic() < deadline else None
+            found = plan(by, replace(other, patient=False)) if time.monotonic() < deadline else None
         except ExactZonoError:
             return None
         return found if found is not None and other.affords(found.cost) else None

@@ -26,12 +26,16 @@ Value = Any
 
 @dataclass(frozen=True)
 class Request:
-    """Volumes at increasing horizons: exact if `bits` is None, else to that relative accuracy."""
+    """Volumes at increasing horizons: exact if `bits` is None, else to that relative accuracy.
+
+    Planning for a request that is not `patient` gives up where it would itself take long.
+    """
 
     horizons: Sequence[Horizon]
     bits: int | None = None
     budget: float = math.inf
     cores: int = 1
+    patient: bool = True
 
     @property
     def last(self) -> Horizon:

@@ -61,6 +61,10 @@ class Structure:
     def spectrum(self) -> Spectrum:
         return Spectrum(exact.characteristic_polynomial(self.A))
 
+    @property
+    def has_spectrum(self) -> bool:
+        return "spectrum" in vars(self)
+
     @cached_property
     def determinant(self) -> mpq:
         """|det A|."""

@@ -25,9 +25,9 @@ SAMPLE = 20_000
 
 
 def best_of(call, seconds=1.0):
-    """The result and the least time of up to 20 calls; the first also pays for imports."""
+    """The result and the least time of repeated calls; the first also pays for imports."""
     times = []
-    while len(times) < 2 - (sum(times) > 5) or (sum(times) < seconds and len(times) < 20):
+    while len(times) < 2 - (sum(times) > 5) or (sum(times) < seconds and len(times) < 500):
         started = time.perf_counter()
         result = call()
         times.append(time.perf_counter() - started)
