@@ -8,7 +8,14 @@ from gmpy2 import mpq
 
 from exactzono import limits
 from exactzono.arithmetic.domains import Matrix
-from exactzono.arithmetic.numbers import FLOAT_MODES, bit_length, read_entry, shown, to_sympy
+from exactzono.arithmetic.numbers import (
+    FLOAT_MODES,
+    bit_length,
+    is_symbolic,
+    read_entry,
+    shown,
+    to_sympy,
+)
 from exactzono.errors import InputError, InputLimitError
 
 # Entries are `mpq`, or sympy expressions in a symbolic model.
@@ -154,6 +161,8 @@ def _items(value: Any, name: str) -> Sequence[Any] | None:
     """The members of a list, array or matrix, or None for a scalar."""
     if isinstance(value, (list, tuple, range)):
         return value
+    if is_symbolic(value) and value.is_scalar:
+        return None
     shape = getattr(value, "shape", ())
     if not isinstance(shape, tuple) or not shape:
         # An mpmath matrix has no shape.

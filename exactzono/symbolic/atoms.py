@@ -16,7 +16,7 @@ from exactzono.symbolic.quotients import Meter, Polynomial
 
 Expression = Any
 
-_UNKNOWNS = (sympy.Symbol, sympy.Indexed, MatrixElement, AppliedUndef)
+UNKNOWNS = (sympy.Symbol, sympy.Indexed, MatrixElement, AppliedUndef)
 
 
 class Atoms:
@@ -83,7 +83,7 @@ class Atoms:
 
     def real(self, expression: Expression) -> Expression:
         """With a real stand-in for each unknown that is not declared real."""
-        for unknown in sorted(expression.atoms(*_UNKNOWNS), key=sympy.default_sort_key):
+        for unknown in sorted(expression.atoms(*UNKNOWNS), key=sympy.default_sort_key):
             if unknown not in self._stand_ins and not (unknown.is_Symbol and unknown.is_real):
                 self._stand_ins[unknown] = sympy.Dummy(str(unknown), real=True)
         return expression.xreplace(self._stand_ins)
@@ -99,6 +99,8 @@ class Atoms:
                 return originals.get(part, part)
             if part.is_Mul and part.args[0].is_Rational:
                 return scaled(part.args[0], sympy.Mul(*map(restore, part.args[1:])))
+            if part.is_Relational:
+                return part.func(*map(restore, part.args), evaluate=False)
             build = functions.Abs if isinstance(part, sympy.Abs) else part.func
             return build(*map(restore, part.args))
 

@@ -1,6 +1,6 @@
 """The conditions of a formula, each cut down to what is not known yet.
 
-They are polynomial relations, with no division, so that they can be decided at every point.
+They hold no division, and those that make a root or an angle real come before the ones that use it.
 """
 
 from collections.abc import Iterable
@@ -9,6 +9,7 @@ from math import prod
 import sympy
 
 from exactzono.errors import MethodError
+from exactzono.symbolic import constants
 from exactzono.symbolic.atoms import Expression
 from exactzono.symbolic.polynomials import Polynomials, Sign
 from exactzono.symbolic.quotients import Polynomial, Quotient
@@ -92,7 +93,9 @@ class Conditions:
             ring.facts[str(unknown[0])] = Sign(side, relation == ">")
         else:
             product = prod(map(ring.atoms.express, unknown + vanishing))
-            stated = sympy.Rel(product, 0, relation if side > 0 else relation.replace(">", "<"))
+            stated = constants.relation(
+                product, 0, relation if side > 0 else relation.replace(">", "<")
+            )
         if stated == sympy.false:
             return False
         self.state(stated)
@@ -105,4 +108,4 @@ class Conditions:
         left, right = atoms.express(positive), atoms.express(positive - polynomial)
         if left.is_number:
             left, right, relation = right, left, relation.replace(">", "<")
-        return sympy.Rel(left, right, relation)
+        return constants.relation(left, right, relation)

@@ -12,7 +12,7 @@ from exactzono.arithmetic.domains import Matrix
 from exactzono.arithmetic.matrices import Bounds, Rows
 from exactzono.errors import MethodError
 from exactzono.methods import integral
-from exactzono.symbolic import closed_forms, infinite, spectra, structure, sums
+from exactzono.symbolic import closed_forms, constants, infinite, limits, spectra, structure, sums
 from exactzono.symbolic.closed_forms import Mode
 from exactzono.symbolic.discrete import check_steps_method, take_split
 from exactzono.symbolic.draft import Draft, check_method
@@ -85,7 +85,8 @@ def _signed(draft: Draft, A: Matrix, period: Quotient, steps: int) -> bool:
     """Whether all minors have one sign with no condition on the period."""
     roots = _eigenvalues(draft, structure.characteristic_factors(draft.ring, A))
     angles = (draft.ring.express(root.imaginary * period) for root in roots)
-    return all((sympy.pi - (steps - len(A) + 1) * abs(angle)).is_nonnegative for angle in angles)
+    turns = ((steps - len(A) + 1) * Abs(angle) for angle in angles)
+    return all(constants.masked(sympy.pi - turn).is_nonnegative for turn in turns)
 
 
 def _sampled_part(
@@ -172,7 +173,13 @@ def _eigenvalues(draft: Draft, factors: Sequence[structure.Factor]) -> list[Eige
 
 
 def _exponential(ring: Polynomials, root: Eigenvalue, time: Quotient) -> Quotient:
-    length = ring.number(sympy.exp(sympy.factor(ring.express(root.real * time))))
+    exponent = ring.express(root.real * time)
+    # sympy takes exp(k·log x) as x^k at once.
+    if exponent.has(sympy.log) and any(
+        abs(k) > limits.DEGREE for k in exponent.atoms(sympy.Rational)
+    ):
+        raise limits.too_large(f"its degree is over {limits.DEGREE:,}")
+    length = ring.number(sympy.exp(sympy.factor(exponent)))
     return spectra.turned(ring, length, sympy.factor(ring.express(root.imaginary * time)))
 
 
@@ -194,7 +201,10 @@ def _within_half_turn(draft: Draft, roots: Sequence[Eigenvalue], time: Quotient)
     """Add time·max|Im μ| ≤ π, and say whether that can hold."""
     ring = draft.ring
     speeds = [Abs(ring.express(root.imaginary)) for root in roots if root.imaginary]
-    relations = [speed * sympy.factor(ring.express(time)) <= sympy.pi for speed in speeds]
+    relations = [
+        constants.relation(speed * sympy.factor(ring.express(time)), sympy.pi, "<=")
+        for speed in speeds
+    ]
     if sympy.false in relations:
         return False
     for relation in relations:

@@ -13,7 +13,7 @@ from exactzono.arithmetic.matrices import Bounds, Rows
 from exactzono.errors import MethodError, UnboundedError
 from exactzono.methods import krylov
 from exactzono.spectrum import in_sector
-from exactzono.symbolic import closed_forms, infinite, spectra, structure, sums
+from exactzono.symbolic import closed_forms, constants, infinite, spectra, structure, sums
 from exactzono.symbolic.closed_forms import Mode
 from exactzono.symbolic.draft import Draft, check_method
 from exactzono.symbolic.formula import Formula
@@ -105,9 +105,9 @@ def _one_sign(draft: Draft, factors: Sequence[Factor], steps: int) -> int | None
 
     for side in (1, -1):
         rest = [f for f in spectra.mirrored(factors, side) if not in_numeric_sector(f)]
-        if draft.conditions.attempt(
-            chain(spectra.above(rest, 0, ">="), spectra.real_roots(ring, rest))
-        ):
+        # At N = n + 1 the minors are the coefficients themselves, so their signs are enough.
+        real = spectra.real_roots(ring, rest) if steps > n + 1 else ()
+        if draft.conditions.attempt(chain(spectra.above(rest, 0, ">="), real)):
             return side
     return None
 
@@ -142,11 +142,10 @@ def _symbolic(draft: Draft, factors: Sequence[Factor], steps: Quotient) -> None:
         angle = sympy.atan2(side * height, ring.express(root.real))
         span = N - len(moving) + 1
         if angle.is_number:
-            draft.conditions.state(
-                sympy.Le(N, sympy.floor(sympy.pi / abs(angle)) + len(moving) - 1)
-            )
+            last = constants.floor(sympy.pi / Abs(angle)) + len(moving) - 1
+            draft.conditions.state(sympy.Le(N, last))
         else:
-            draft.conditions.state(span * Abs(angle) <= sympy.pi)
+            draft.conditions.state(constants.relation(span * Abs(angle), sympy.pi, "<="))
         return spectra.turned(ring, ring.atom(size ** (N / 2)), side * angle * N)
 
     found = closed_forms.classes(ring, [root.value for root in moving], lambda x, y: x * y - 1)

@@ -16,7 +16,7 @@ from exactzono.symbolic import limits
 from exactzono.symbolic.atoms import Expression, rational, scaled
 from exactzono.symbolic.conditions import Conditions
 from exactzono.symbolic.formula import Formula
-from exactzono.symbolic.functions import Abs
+from exactzono.symbolic.functions import Abs, with_surds
 from exactzono.symbolic.magnitudes import Magnitudes
 from exactzono.symbolic.polynomials import Polynomials
 from exactzono.symbolic.quotients import Polynomial, Quotient
@@ -118,7 +118,7 @@ class Draft:
                 self.conditions.require_nonzero(self._factors[name])
         product = self._product(self.ring.rational(self._constant), factors, self._outer)
         relations, restored = self.conditions.relations(), self.ring.atoms.restored
-        return Formula(restored(product), tuple(map(restored, relations)))
+        return Formula(with_surds(restored(product)), tuple(map(restored, relations)))
 
     def _take_abs(self, value: Quotient, exponent: int | Quotient) -> None:
         size = self.ring.magnitude(value)

@@ -10,8 +10,9 @@ from gmpy2 import mpq, mpz
 
 from exactzono.arithmetic.numbers import is_symbolic, read_entry, shown
 from exactzono.errors import InputError, MethodError
-from exactzono.symbolic import limits
-from exactzono.symbolic.atoms import Expression, rational
+from exactzono.symbolic import constants, limits
+from exactzono.symbolic.atoms import UNKNOWNS, Expression, rational
+from exactzono.symbolic.functions import Abs, Surd
 
 # Python refuses to print an int of over 4300 digits, or 640 if so configured.
 _PRINTABLE_BITS = 2000
@@ -29,7 +30,12 @@ class Formula:
     @property
     def symbols(self) -> tuple[Expression, ...]:
         """Those of the expression and its conditions, by name."""
-        found = sympy.Tuple(self.expr, *self.conditions).free_symbols
+        walk, found = sympy.preorder_traversal(sympy.Tuple(self.expr, *self.conditions)), set()
+        for part in walk:
+            if isinstance(part, UNKNOWNS):
+                found.add(part)
+            if isinstance(part, (*UNKNOWNS, sympy.CRootOf)):
+                walk.skip()
         return tuple(sorted(found, key=str))
 
     def at(self, point: Mapping[Any, Any] | None = None, /, **named: Any) -> Expression:
@@ -41,8 +47,9 @@ class Formula:
         values = self._read_point({**(point or {}), **named})
         for condition in self.conditions:
             try:
-                holds = _substitute(condition, values) == sympy.true
-            except TypeError:  # sympy does not order what is not real
+                left, right = (_substitute(side, values) for side in condition.args)
+                holds = constants.relation(left, right, condition.rel_op) == sympy.true
+            except MethodError:
                 holds = False
             if not holds:
                 raise MethodError(
@@ -51,8 +58,9 @@ class Formula:
                 )
         value = _substitute(self.expr, values)
         powers = value.atoms(sympy.Pow)
+        functions = value.atoms(sympy.Function, sympy.CRootOf) - value.atoms(Surd)
         surds = all(p.exp.is_Rational and abs(p.exp) <= _EXPANDED_POWER for p in powers)
-        if surds and not value.has(sympy.Function, sympy.CRootOf):
+        if surds and not functions:
             value = sympy.expand(value)
         return mpq(value.p, value.q) if value.is_Rational else value
 
@@ -129,7 +137,7 @@ def _printed(printer: Callable[[Expression], str], expression: Expression) -> st
 
 def _substitute(part: Expression, values: dict[Expression, Expression]) -> Expression:
     """As `xreplace`, but a power is measured before it is taken."""
-    if not part.args or not part.free_symbols:
+    if part in values or not part.args or not part.free_symbols:
         return values.get(part, part)
     arguments = [_substitute(argument, values) for argument in part.args]
     if part.is_Pow and arguments[1].is_Rational and arguments[0] not in (-1, 0, 1):
@@ -137,4 +145,4 @@ def _substitute(part: Expression, values: dict[Expression, Expression]) -> Expre
         bits = max((max(abs(x.p), x.q).bit_length() for x in numbers), default=0)
         if bits * abs(arguments[1]) > limits.NUMBER_BITS:
             raise limits.too_large(f"its value has over {limits.NUMBER_BITS:,} bits")
-    return part.func(*arguments)
+    return (Abs if isinstance(part, sympy.Abs) else part.func)(*arguments)

@@ -11,7 +11,7 @@ from exactzono.arithmetic import exact
 from exactzono.arithmetic.domains import Arithmetic, Matrix, Vector
 from exactzono.arithmetic.numbers import is_symbolic, shown
 from exactzono.errors import InputError, MethodError
-from exactzono.symbolic import limits
+from exactzono.symbolic import constants, limits
 from exactzono.symbolic.atoms import Atoms, Expression
 from exactzono.symbolic.magnitudes import Magnitudes
 from exactzono.symbolic.quotients import Meter, Polynomial, Quotient, coefficient_bits
@@ -257,9 +257,10 @@ class Polynomials(Arithmetic):
 
 
 def _assumed_sign(expression: Expression) -> Sign | None:
+    masked = constants.masked(expression)
     for side in (1, -1):
-        if (side * expression).is_nonnegative:
-            return Sign(side, bool((side * expression).is_positive))
+        if (side * masked).is_nonnegative:
+            return Sign(side, bool((side * masked).is_positive))
     # A root is taken only where the conditions make it real.
     if expression.is_Pow and expression.exp.is_integer is False:
         return Sign(1, False)

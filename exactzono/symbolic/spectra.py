@@ -14,6 +14,7 @@ import sympy
 from exactzono.arithmetic.domains import Matrix, Vector
 from exactzono.errors import MethodError
 from exactzono.spectrum import Spectrum
+from exactzono.symbolic import limits
 from exactzono.symbolic.atoms import rational
 from exactzono.symbolic.conditions import Demand
 from exactzono.symbolic.functions import Root
@@ -122,6 +123,10 @@ def _roots(ring: Polynomials, factor: Vector) -> list[Eigenvalue]:
 def _quadratic_roots(ring: Polynomials, mean: Quotient, square: Quotient) -> list[Eigenvalue]:
     """mean ± √square. Both signs are taken, so squares leave the root without bars."""
     constant, factors = ring.factor(ring.normal(square))
+    if max(constant.p.bit_length(), constant.q.bit_length()) > limits.RADICAND_BITS:
+        raise limits.too_large(
+            f"it holds the root of a number of over {limits.RADICAND_BITS:,} bits"
+        )
     outside = ring.number(sympy.sqrt(abs(rational(constant))))
     inside = side = sympy.sign(rational(constant))
     for factor, exponent in factors:

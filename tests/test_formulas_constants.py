@@ -1,0 +1,74 @@
+"""Formulas whose constants defeat plain numerics."""
+
+import math
+
+import numpy as np
+import pytest
+import sympy
+from sympy import Rational, cos, log
+
+import exactzono as ez
+from exactzono.arithmetic.numbers import to_sympy
+
+N = sympy.Symbol("N", integer=True, nonnegative=True)
+T = sympy.Symbol("T", positive=True)
+
+
+def test_a_logarithm_near_one_has_its_true_sign():
+    u = Rational(1, 10**13)
+    volume = ez.System.diagonal([log(1 + u), u / 2]).reachable(2).formula().expr
+    assert sympy.expand(volume - 4 * (log(1 + u) - u / 2)) == 0
+    pole = log(cos(Rational(1, 10**11)))
+    assert ez.Zonotope([[T * pole]]).formula().expr == -2 * T * pole
+    assert ez.ContinuousSystem([[pole]], [T]).reachable(math.inf).formula().expr == -2 * T / pole
+
+
+@pytest.mark.parametrize(("side", "last"), [(-1, 3), (1, 4)])
+def test_sector_a_hair_from_its_boundary(side, last):
+    # At a trace of exactly 1 the angle is π/3.
+    system = ez.System([[0, 1], [-1, 1 + Rational(side, 10**130)]], [0, 1])
+    assert sympy.Le(N, last) in system.reachable(N).formula().conditions
+
+
+def test_sector_of_a_tiny_angle():
+    formula = ez.System([[0, 1], [-1 - Rational(1, 10**220), 2]], [0, 1]).reachable(N).formula()
+    assert str(formula.conditions[-1].rhs).startswith("314159265358979")
+
+
+def test_a_hidden_zero_is_refused():
+    with pytest.raises(ez.MethodError, match="cannot be told"):
+        ez.ContinuousSystem.diagonal([log(2) + log(3), -log(6)]).reachable(T).formula()
+
+
+@pytest.mark.parametrize("module", ["numpy", "math", "mpmath"])
+def test_long_radicands_lambdify_and_stay_exact(module):
+    system = ez.System([[0, 1], [-0.123456789012, 0.987654321098]], [0, 1])
+    formula, exact = system.reachable(N).formula(), system.reachable(6).volume()
+    assert sympy.lambdify(N, formula.expr, module)(np.float64(6)) == pytest.approx(float(exact))
+    assert formula.at(N=6) == exact and formula.expr.subs(N, 6).expand() == to_sympy(exact)
+    assert float(formula.expr.subs(N, 6)) == pytest.approx(float(exact))
+    assert "Surd" not in str(formula) + formula.latex()
+
+
+def test_one_step_past_n_needs_no_real_roots():
+    a, b = sympy.symbols("a b")
+    formula = ez.System([[0, 1], [-a, b]], [0, 1]).reachable(3).formula()
+    complex_roots = ez.System([[0, 1], [-5, 1]], [0, 1]).reachable(3)
+    assert formula.at(a=5, b=1) == complex_roots.volume(method="determinants")
+    with pytest.raises(ez.MethodError):
+        formula.at(a=5, b=-1)
+
+
+def test_indexed_entries():
+    x = sympy.IndexedBase("x")
+    formula = ez.System.diagonal([x[0], x[1]]).reachable(2).formula()
+    assert formula.at({x[0]: 1, x[1]: 3}) == 8
+
+
+def test_huge_powers_and_roots_are_refused():
+    for region in (
+        ez.ContinuousSystem([[-1]], [T]).sampled(log(2)).reachable(10**10),
+        ez.System([[0, 1], [-1, 3**6000]], [0, 1]).reachable(N),
+    ):
+        with pytest.raises(ez.LimitError):
+            region.formula()
