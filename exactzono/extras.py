@@ -13,5 +13,6 @@ def require(module: str, extra: str, purpose: str) -> Any:
     except ImportError as error:
         raise MissingExtraError(
             f"{purpose} needs {module.partition('.')[0]}, which is not installed. "
-            f'Install exactzono[{extra}]: in its source folder, run pip install ".[{extra}]"'
+            f'Run pip install ".[{extra}]" in a clone, '
+            f'or pip install "exactzono[{extra}] @ git+URL"'
         ) from error

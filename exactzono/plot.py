@@ -163,6 +163,7 @@ def _solid(ax: Any, middle: Any, generators: Any, style: dict[str, Any]) -> None
     had_data = ax.has_data()
     ax.add_collection3d(art.Poly3DCollection(faces, **style))
     ax.auto_scale_xyz(*faces.reshape(-1, 3).T, had_data=had_data)
+    ax.locator_params(nbins=4)
     ax.set_box_aspect(None, zoom=0.9)
 
 

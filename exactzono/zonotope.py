@@ -109,8 +109,9 @@ class Zonotope(Measurable):
     def __rmatmul__(self, matrix: Any) -> "Zonotope":
         return self.map(matrix)
 
-    # Makes NumPy leave `array @ zonotope` to us.
+    # These make NumPy and pandas leave `matrix @ zonotope` to us.
     __array_ufunc__ = None
+    __pandas_priority__ = 5000
 
     def project(self, states: Any) -> "Zonotope":
         """The shadow on these states, counted from 0."""

@@ -316,3 +316,18 @@ def test_format_rounds_or_refuses():
         f"{enclosure:.3f}"
     with pytest.raises(ez.InexactError):
         f"{ROTATION.reachable(math.inf).volume(digits=3):.9}"
+
+
+def test_enclosures_are_ordered_only_by_proof():
+    third = ez.Zonotope([["1/6"]]).volume(digits=5)
+    assert 0.3333 < third < ez.Zonotope([["1/5"]]).volume(digits=3)
+    assert not third > 1 and not third < "1/4"
+    with pytest.raises(ez.InexactError):
+        assert third < Fraction(1, 3)
+    with pytest.raises(OverflowError):
+        float(EXAMPLE_1.reachable(10**6).volume(digits=5))
+
+
+def test_a_long_table_of_a_growing_system_is_not_swept():
+    request = Request(range(1, 10**5), 80, 600)
+    assert EXAMPLE_1._problem(False).route("auto", request).method in ("minors", "pfaffian")

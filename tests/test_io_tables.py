@@ -145,8 +145,8 @@ def test_numbered_headers_on_a_system(save):
 
 def test_cells_keep_their_digits_and_lines(save):
     path = save("Results\nsteps;volume\n1;4,620e9\n\n2;nan\ninf;0,50\n")
-    assert read_cells(path) == [(3, ["1", "4.620e9"]), (5, ["2", "nan"]), (6, ["inf", "0.50"])]
-    assert read_cells(save("1,4\n2,16\n")) == [(1, ["1", "4"]), (2, ["2", "16"])]
+    assert read_cells(path)[1] == [(3, ["1", "4.620e9"]), (5, ["2", "nan"]), (6, ["inf", "0.50"])]
+    assert read_cells(save("1,4\n2,16\n"))[1] == [(1, ["1", "4"]), (2, ["2", "16"])]
 
 
 EXT = "z\nZonotope\nbegin\n 3 3 real\n1 1.5 0.0015\n1 -2 3\n1 1234.5 -4\nend\nhull\n"

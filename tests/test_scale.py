@@ -221,3 +221,25 @@ for ask in (
 def test_refusals_under_a_memory_cap():
     run = subprocess.run([sys.executable, "-c", REFUSALS], capture_output=True, text=True)
     assert (run.stdout.split(), run.stderr) == (["refused"] * 6, "")
+
+
+@posix_only
+def test_a_closed_pipe_is_no_disagreement():
+    process = started("table", "-A", "[0.5]", "-B", "[1]", "--steps", 10**5)
+    process.stdout.readline()
+    process.stdout.close()
+    assert process.wait(60) == 141 and "Traceback" not in process.stderr.read()
+
+
+@posix_only
+def test_a_terminated_audit_stops_its_program(tmp_path):
+    os.mkfifo(fifo := tmp_path / "alive")
+    script = (
+        "import sys, time; f = open(sys.argv[1], 'w'); print(1, file=f, flush=True); time.sleep(99)"
+    )
+    process = started("audit", "--timeout", 90, "--", sys.executable, "-c", script, fifo)
+    with fifo.open() as alive:
+        alive.readline()
+        (program,) = process.children()
+        process.terminate()
+        assert process.wait(60) == 143 and not program.is_running()

@@ -33,6 +33,10 @@ EXAMPLE = ("-A", "[0 1 0; 0 0 1; 0.9596 -2.9196 2.96]", "-B", "[0; 0; 1]")
         ("4621638877.7931295689", False, 19),
         ("4621638877.7931000", True, 14),
         (4621638877.7931, True, 14),
+        (f"{4621638877.7931295688:.18e}", True, 16),
+        (np.array(4621638877.7931), True, 14),
+        ("1e10", False, 0),
+        ("-nan(ind)", False, 0),
         (np.float32(4621638877.79), False, 7),
         (4.622e9, False, 4),
         (4621638878, False, 10),
@@ -118,6 +122,42 @@ def test_verify_command(cli, tmp_path):
     assert (status, out) == (2, "") and "line 2" in err
 
 
+@pytest.mark.parametrize(
+    ("text", "status", "message"),
+    [
+        ("volume,steps\n62.71,4\n", 0, "1 of 1"),
+        ("run,seconds,Volume,N\n7,0.2,62.71,4\n", 0, "1 of 1"),
+        ("n,steps,volume,time\n3,4,62.71,0.2\n", 0, "1 of 1"),
+        ("4.000000000000000000e+00 6.271359999999999957e+01\n", 0, "1 of 1"),
+        ("inf,5\n4,62.71\n", 3, "1 of 2"),
+        ("steps;volume\n1.000;2.42811e15\n", 2, "thousands"),
+        ("4,62.71,0.2\n", 2, "3 columns"),
+    ],
+)
+def test_tables_of_claims(cli, tmp_path, text, status, message):
+    (tmp_path / "claims.csv").write_text(text)
+    found, out, err = cli("verify", *EXAMPLE, "--claims", "claims.csv")
+    assert found == status and message in out + err
+
+
+def test_a_figure_that_opens_a_decade():
+    assert not verify.compare(ez.Zonotope([[330]]), "1e3")
+    assert verify.compare(ez.Zonotope([[480]]), "1e3") and verify.compare(
+        ez.Zonotope([[700]]), "1e3"
+    )
+    assert verify.compare(ez.Zonotope([["499.8"]]), "1000")
+
+
+def test_skipping_cases_and_topics():
+    def faulty(G):
+        return right(G) or 1 if G.shape != (1, 4) else 0
+
+    assert verify.audit(faulty, timeout=None, skip=["flat", "plain-1d"]).ok
+    assert not verify.audit(faulty, timeout=None, skip=["flat"]).ok
+    with pytest.raises(ez.InputError, match="flatt"):
+        verify.audit(faulty, skip=["flatt"])
+
+
 def test_vectors_are_doubles_with_the_right_answers(cli):
     text = cli("vectors")[1]
     exact = json.loads(text, parse_float=Fraction, parse_int=Fraction)["cases"]
@@ -159,6 +199,8 @@ def signed(G):
         (lambda G: right(G) * 2 / math.factorial(len(G) - 1), "right only for n = 3"),
         (lambda G: right(G) / 2 ** len(G), "[0, 1] and [-1, 1]"),
         (lambda G: right(G) * 3, "3 times the volume"),
+        (lambda G: right(G) * 2 / 2 ** len(G), "a factor 2 where"),
+        (lambda G: 0.003, "read as 0.003"),
         (signed, "signed determinants"),
         (lambda G: right(G) * (np.linalg.matrix_rank(G, 1e-9) == len(G)), "false zero"),
         (lambda G: right(G) if len(G) < 5 else math.nan, "more than 4 dimensions"),

@@ -10,7 +10,7 @@ from mpmath import libmp
 
 from exactzono.arithmetic.balls import Ball, from_mpf
 from exactzono.arithmetic.decimals import Figure, round_end, round_rational
-from exactzono.arithmetic.numbers import read_number
+from exactzono.arithmetic.numbers import read_number, shown
 from exactzono.errors import InexactError, InputError
 
 _FORMAT = re.compile(r"((?:.?[<>^])?(?:[1-9][0-9]*)?)(?:\.([1-9][0-9]{0,6})g?)?")
@@ -43,15 +43,24 @@ class Enclosure:
         """Decided exactly. A Python float means its shortest decimal; an `mpf`, its own value."""
         if isinstance(value, Enclosure):
             return bool(self.lower <= value.lower and value.upper <= self.upper)
-        if isinstance(value, mpmath.mpf):
-            return bool(self.lower <= value <= self.upper)
-        number = value if isinstance(value, mpq) else read_number(value, "the value")
-        top, bottom = libmp.from_int(number.numerator), libmp.from_int(number.denominator)
-        low, high = (libmp.mpf_mul(end._mpf_, bottom) for end in (self.lower, self.upper))
-        return bool(libmp.mpf_le(low, top) and libmp.mpf_le(top, high))
+        return _order(self.lower, value) <= 0 <= _order(self.upper, value)
+
+    def __lt__(self, other: object) -> bool:
+        """Proven either way, or an `InexactError`."""
+        low, high = (other.lower, other.upper) if isinstance(other, Enclosure) else (other, other)
+        return self._proven(_order(self.upper, low) < 0, _order(self.lower, high) >= 0, other)
+
+    def __gt__(self, other: object) -> bool:
+        low, high = (other.lower, other.upper) if isinstance(other, Enclosure) else (other, other)
+        return self._proven(_order(self.lower, high) > 0, _order(self.upper, low) <= 0, other)
+
+    def _proven(self, holds: bool, fails: bool, other: object) -> bool:
+        if not (holds or fails):
+            raise InexactError(f"{self!r} overlaps {shown(other)}; more digits may order them")
+        return holds
 
     def __float__(self) -> float:
-        return float(libmp.to_float(self.mid._mpf_, rnd="n"))
+        return float(libmp.to_float(self.mid._mpf_, strict=True, rnd="n"))
 
     def __str__(self) -> str:
         """The volume correctly rounded: to `digits`, or fewer if the ends round differently."""
@@ -73,6 +82,15 @@ class Enclosure:
         if figure is None:
             raise InexactError(f"{self!r} does not settle {digits} digits; ask volume() for more")
         return format(str(figure), layout)
+
+
+def _order(end: Any, value: object) -> int:
+    """The sign of end − value, exactly."""
+    if isinstance(value, mpmath.mpf) and not mpmath.isnan(value):
+        return int(libmp.mpf_cmp(end._mpf_, value._mpf_))
+    number = value if isinstance(value, mpq) else read_number(value, "the value")
+    scaled = libmp.mpf_mul(end._mpf_, libmp.from_int(number.denominator))
+    return int(libmp.mpf_cmp(scaled, libmp.from_int(number.numerator)))
 
 
 def enclose(value: mpq | Ball, digits: int) -> Enclosure:

@@ -24,6 +24,7 @@ Rows = tuple[Row, ...]
 Bounds = tuple[tuple[Any, Any], ...]
 
 _WORD = 2**63
+_PAIRS = "give one (low, high) for all, or a list with one (low, high) for each"
 
 
 def read_matrix(value: Any, name: str, floats: str = "decimal", flat_column: bool = False) -> Rows:
@@ -92,11 +93,15 @@ def read_bounds(value: Any, columns: int, floats: str) -> Bounds:
             return ()
         return (_read_interval(value, "bounds", floats),) * columns
     if len(items) != columns:
-        raise InputError(
-            f"bounds has {len(items)} pairs for {columns} columns; "
-            "give one (low, high) for all, or one for each"
-        )
-    return tuple(_read_interval(item, f"bounds[{j}]", floats) for j, item in enumerate(items))
+        raise InputError(f"bounds has {len(items)} pairs for {columns} columns; {_PAIRS}")
+    bounds = tuple(_read_interval(item, f"bounds[{j}]", floats) for j, item in enumerate(items))
+    # With two inputs, (lows, highs) has the shape of two pairs.
+    two_arrays = isinstance(value, tuple) and all(hasattr(item, "shape") for item in items)
+    two_points = all(low == high for low, high in bounds) and len(set(bounds)) > 1
+    as_stored = isinstance(items[0], tuple) and all_rational(items)
+    if columns == 2 and (two_arrays or two_points) and not as_stored:
+        raise InputError(f"bounds looks like (lows, highs); {_PAIRS}")
+    return bounds
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:
@@ -163,14 +168,18 @@ def _items(value: Any, name: str) -> Sequence[Any] | None:
         return value
     if is_symbolic(value) and value.is_scalar:
         return None
-    shape = getattr(value, "shape", ())
-    if not isinstance(shape, tuple) or not shape:
+    shape = tuple(map(int, value.shape)) if hasattr(value, "shape") else ()
+    if not shape:
         # An mpmath matrix has no shape.
         return value.tolist() if hasattr(value, "rows") and hasattr(value, "tolist") else None
     if len(shape) > 2:
         raise InputError(f"{name} has {len(shape)} dimensions, but should be a matrix")
     if len(shape) == 2 and name != "bounds":
         check_shape(name, *shape)
+    if hasattr(value, "iloc") and len(shape) == 2 and shape[1]:
+        # As one array, a DataFrame's columns would be cast to a common type.
+        columns = [_items(value.iloc[:, j], name) or () for j in range(shape[1])]
+        return list(zip(*columns, strict=True))
     if hasattr(value, "toarray"):
         value = value.toarray()
     elif hasattr(value, "as_explicit"):

@@ -140,7 +140,8 @@ def to_sympy(value: Any) -> Any:
 
 def read_whole(value: Any, name: str, lowest: int, highest: int) -> int:
     """A whole number from `lowest` on. Past `highest` is a stated limit, not a mistake."""
-    number = None if isinstance(value, bool) else read_number(value, name)
+    is_flag = isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
+    number = None if is_flag else read_number(value, name)
     if number is None or number.denominator != 1 or number < lowest:
         raise InputError(f"{name} is {shown(value)}; it must be a whole number, {lowest} or more")
     if number > highest:

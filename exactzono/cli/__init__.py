@@ -4,6 +4,7 @@ import importlib
 import os
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
@@ -15,10 +16,26 @@ COMMANDS = ("volume", "table", "formula", "check", "verify", "audit", "vectors",
 # Of the JSON that `volume`, `formula` and `verify` print. Keys are only ever added within one.
 REPORT_VERSION = 1
 
-DISAGREED, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
+DISAGREED, BAD_INPUT, NO_ANSWER, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
+
+# The library's messages name its keywords; here they are flags.
+_SPELLINGS = (
+    ("pass digits", "use --digits, not --exact,"),
+    ("digits=", "--digits "),
+    ("method 'auto'", "--method auto"),
+    ("a larger budget", "a larger --budget"),
+    ("more jobs", "more --jobs"),
+)
 
 
 class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # click would exit with 1, which here means a disagreement
+            _discard_output()
+            return PIPE_CLOSED
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -49,12 +66,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         error.show()
         return BAD_INPUT
     except ExactZonoError as error:
-        click.echo(f"exactzono: {error}", err=True)
+        message = str(error)
+        for keyword, flag in () if isinstance(error, InputError) else _SPELLINGS:
+            message = message.replace(keyword, flag)
+        click.echo(f"exactzono: {message}", err=True)
         is_mistake = isinstance(error, InputError) and not isinstance(error, LimitError)
         return BAD_INPUT if is_mistake else NO_ANSWER
     except click.Abort:
         click.echo("exactzono: interrupted", err=True)
         return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    except OSError as error:
+        click.echo(f"exactzono: cannot write the result: {error.strerror}", err=True)
+        _discard_output()
+        return NO_ANSWER
+
+
+def _discard_output() -> None:
+    """Or Python would fail once more, as it flushes on the way out."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from exactzono.cli import DISAGREED
+from exactzono.cli.signals import orderly_termination
 from exactzono.verify import auditing, vectors
 
 
@@ -18,6 +19,7 @@ from exactzono.verify import auditing, vectors
 @click.option("--bounds", nargs=2, default=("-1", "1"), metavar="LOW HIGH", help="[default: -1 1]")
 @click.option("--rel", metavar="R", default="1e-9", show_default=True, help="Relative tolerance.")
 @click.option("--timeout", metavar="SECONDS", default="10", show_default=True, help="For a case.")
+@click.option("--skip", multiple=True, metavar="NAME", help="Leave out a case or a topic.")
 @click.option("--json", "as_json", is_flag=True, help="A JSON report.")
 def command(program: tuple[str, ...], as_json: bool, **options: Any) -> int:
     """Run PROGRAM on each hard case: exactzono audit -- ./their-tool {}
@@ -26,6 +28,7 @@ def command(program: tuple[str, ...], as_json: bool, **options: Any) -> int:
     last number on standard output is the answer, and "skip" declines the case. No shell is used.
     The exit status is 1 if there is a finding.
     """
-    report = auditing.audit(program, **options)
+    with orderly_termination():
+        report = auditing.audit(program, **options)
     click.echo(report.to_json() if as_json else report)
     return 0 if report.ok else DISAGREED

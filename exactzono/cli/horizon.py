@@ -1,6 +1,7 @@
 """The options that pick a region of a model."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -16,6 +17,8 @@ from exactzono.zonotope import Zonotope
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Arguments = dict[str, Any]
+
+_GROUPED = re.compile(r"[0-9],0[0-9]")
 
 
 def with_options(command: Command, *options: Callable[[Command], Command]) -> Command:
@@ -54,7 +57,10 @@ def horizon_text(model: Plant, arguments: Arguments) -> str:
 def horizon_list(model: Plant, arguments: Arguments, up_to: bool = False) -> list[Horizon]:
     """Increasing horizons from FIRST:LAST[:STRIDE] and commas. With `up_to`, N alone is 1:N."""
     text = horizon_text(model, arguments)
-    if up_to and not model._timed and text.strip().isdigit() and text.strip("0 "):
+    if _GROUPED.search(text):
+        raise InputError(f"{shown(text)} may be one number or a list; leave out the separator")
+    is_lone = not {",", ":"} & set(text)
+    if up_to and is_lone and not model._timed and 0 < model._read_horizon(text) < math.inf:
         text = f"1:{text}"
     horizons: set[Horizon] = set()
     for item in text.split(","):

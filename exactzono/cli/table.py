@@ -10,9 +10,9 @@ from exactzono import plot
 from exactzono.arithmetic.numbers import to_text
 from exactzono.cli.horizon import horizon_list, horizon_options, region_at, system_only
 from exactzono.cli.model import model_options, read_model
-from exactzono.cli.work import options_for, watched, work_options
+from exactzono.cli.work import options_for, planned, watched, work_options
 from exactzono.errors import ExactZonoError
-from exactzono.plan import figures, reports
+from exactzono.plan import figures
 from exactzono.region import Region
 
 # The limit is only a line on a picture.
@@ -39,9 +39,7 @@ def command(**arguments: Any) -> None:
     parts = [part for part in (finite, horizons[len(finite) :]) if part]
     name, values = "time" if system._timed else "steps", {}
     with options_for(arguments) as options:
-        routes = [figures.route_for(problem, part, options) for part in parts]
-        explanation = reports.explanation(longest.describe(), routes[0], options)
-        click.echo(explanation if arguments["explain"] else explanation.summary, err=True)
+        routes = planned(longest, parts, options, arguments["explain"])
         click.echo(f"{name},volume")
         for part, route in zip(parts, routes, strict=True):
             with watched(route, options) as (watching, echo):

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from exactzono.cli import DISAGREED, REPORT_VERSION
+from exactzono.cli import DISAGREED, NO_ANSWER, REPORT_VERSION
 from exactzono.cli.horizon import horizon_options, region_at, subject, system_only
 from exactzono.cli.model import model_options, read_model
-from exactzono.errors import InputError
+from exactzono.errors import ExactZonoError, InputError
 from exactzono.io.claims import read_claims
 from exactzono.verify.claims import read_claim
 from exactzono.verify.comparison import compare
@@ -45,15 +45,21 @@ def command(**arguments: Any) -> int:
     click.echo(claims[0][0].describe() if table is None else model.describe(), err=True)
     results = []
     for measured, value in claims:
-        result = compare(measured, value, rel=arguments["rel"], budget=arguments["budget"])
+        try:
+            result = compare(measured, value, rel=arguments["rel"], budget=arguments["budget"])
+        except ExactZonoError as error:
+            if table is None or isinstance(error, InputError):
+                raise
+            click.echo(f"{measured.describe().partition(':')[0]}: no answer: {error}", err=True)
+            continue
         results.append(result)
         if not arguments["as_json"]:
             heading, _, body = str(result).partition("\n")
             click.echo(body if table is None else f"{heading.partition(':')[0]}: {result.summary}")
     right = sum(result.ok for result in results)
     if arguments["as_json"]:
-        report = {"version": REPORT_VERSION, "ok": right == len(results)}
+        report = {"version": REPORT_VERSION, "ok": right == len(claims)}
         click.echo(json.dumps({**report, "claims": [r.as_dict() for r in results]}, indent=2))
     elif table is not None:
-        click.echo(f"{right} of {len(results)} claims agree")
-    return 0 if right == len(results) else DISAGREED
+        click.echo(f"{right} of {len(claims)} claims agree")
+    return DISAGREED if right < len(results) else NO_ANSWER if right < len(claims) else 0

@@ -9,7 +9,7 @@ from exactzono.arithmetic.enclosure import Enclosure, enclose, outward
 from exactzono.cli import REPORT_VERSION
 from exactzono.cli.horizon import horizon_options, subject
 from exactzono.cli.model import model_options, read_model
-from exactzono.cli.work import options_for, watched, work_options
+from exactzono.cli.work import options_for, planned, watched, work_options
 from exactzono.plan import figures, reports
 
 
@@ -23,9 +23,7 @@ def command(**arguments: Any) -> None:
     measured = subject(read_model(arguments), arguments)
     problem, horizon = measured._problem()
     with options_for(arguments) as options:
-        route = figures.route_for(problem, [horizon], options)
-        explanation = reports.explanation(measured.describe(), route, options)
-        click.echo(explanation if arguments["explain"] else explanation.summary, err=True)
+        (route,) = planned(measured, [[horizon]], options, arguments["explain"])
         with watched(route, options) as (watching, _):
             ((text, value),) = figures.printed(problem, [horizon], route, watching)
     if not arguments["as_json"]:

@@ -1,21 +1,21 @@
 """The options that say how a volume is computed, and the progress bar."""
 
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from typing import Any
 
 import click
 
 from exactzono import limits
 from exactzono.cli.horizon import Arguments, Command, with_options
-from exactzono.errors import InputError
+from exactzono.cli.signals import immediate_interrupt, orderly_termination
+from exactzono.errors import ExactZonoError, InputError
+from exactzono.measurable import Measurable
+from exactzono.plan import figures, reports
 from exactzono.plan.answers import Options
 from exactzono.plan.reports import DEFAULT_DIGITS
-from exactzono.plan.route import METHODS, Route
+from exactzono.plan.route import METHODS, Horizon, Route
 
 # Work shorter than this shows no bar.
 _BAR_DELAY = 1.0
@@ -58,13 +58,28 @@ def options_for(arguments: Arguments) -> Iterator[Options]:
         yield replace(options, runner=runner)
 
 
+def planned(
+    measured: Measurable, parts: Sequence[Sequence[Horizon]], options: Options, explain: bool
+) -> list[Route]:
+    """A route for each list of horizons. Refused or not, it says how the input was understood."""
+    try:
+        routes = [figures.route_for(measured._problem()[0], part, options) for part in parts]
+    except ExactZonoError:
+        click.echo(measured.describe(), err=True)
+        raise
+    explanation = reports.explanation(measured.describe(), routes[0], options)
+    click.echo(explanation if explain else explanation.summary, err=True)
+    return routes
+
+
 @contextmanager
 def watched(route: Route, options: Options) -> Iterator[tuple[Options, Callable[[str], None]]]:
     """The options with a progress bar if on a terminal, and a way to print a line past the bar."""
     with ExitStack() as stack:
-        is_long = route.cost.seconds > _BAR_DELAY
-        if is_long and not route.cost.parallel:
-            stack.enter_context(_immediate_interrupt())
+        if route.cost.seconds > _BAR_DELAY:
+            stack.enter_context(
+                orderly_termination() if route.cost.parallel else immediate_interrupt()
+            )
         if not (sys.stderr.isatty() and route.cost.seconds > _BAR_DELAY / 10):
             yield options, click.echo
             return
@@ -79,18 +94,3 @@ def watched(route: Route, options: Options) -> Iterator[tuple[Options, Callable[
 
         runner = replace(options.runner, progress=lambda done: bar.update(max(done - bar.n, 0)))
         yield replace(options, runner=runner), echo
-
-
-@contextmanager
-def _immediate_interrupt() -> Iterator[None]:
-    """Python's own handler would wait for GMP, whose single calls can take many seconds."""
-    previous: Any = signal.getsignal(signal.SIGINT)
-    in_main = threading.current_thread() is threading.main_thread()
-    if not in_main or previous is not signal.default_int_handler:
-        yield
-        return
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

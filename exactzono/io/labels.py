@@ -25,7 +25,7 @@ def without_titles(rows: list[Row], keep: int = 0) -> tuple[list[str] | None, li
         start += 1
     if start == len(rows):
         raise InputError(
-            "it has no row of numbers; if it is not UTF-8 or UTF-16, give its --encoding"
+            "it has no row of numbers (or it is not UTF-8 or UTF-16: give its --encoding)"
         )
     header = rows[start - 1][1] if start else None
     margin = min(_margin(cells) for _, cells in rows[start:])

@@ -9,26 +9,28 @@ from exactzono.io.delimiters import Row, split_table
 
 def read_cells(
     path: text.Path, *, decimal: str | None = None, encoding: str | None = None
-) -> list[Row]:
-    """A table's rows of data, as (line number, cells), all of one length and none empty.
+) -> tuple[list[str] | None, list[Row]]:
+    """A table's header, and its data as (line number, cells), all of one length and none empty.
 
     Numbers keep their digits, with a decimal point and no thousands separators. Cells are not
     checked to be numbers.
     """
     with located(text.label(path)):
         source = text.plain(text.decode(text.read_bytes(path), encoding))
-        return _clean(source, Options(decimal=decimal), None)[1]
+        return _clean(source, Options(decimal=decimal), None)[1:]
 
 
 def read_table(source: str, options: Options, wanted: Wanted) -> Contents:
-    delimiter, rows = _clean(source, options, wanted)
+    delimiter, _, rows = _clean(source, options, wanted)
     cells = Cells(
         [row for _, row in rows], lambda i, j: f"line {rows[i][0]}: {wanted.role}'s entry {j + 1}"
     )
     return Contents({LONE: lambda: cells}, decimal="point" if delimiter == "," else None)
 
 
-def _clean(source: str, options: Options, wanted: Wanted | None) -> tuple[str, list[Row]]:
+def _clean(
+    source: str, options: Options, wanted: Wanted | None
+) -> tuple[str, list[str] | None, list[Row]]:
     delimiter, rows = split_table(source, options.decimal)
     if not rows:
         raise InputError("it has no row of numbers")
@@ -41,7 +43,7 @@ def _clean(source: str, options: Options, wanted: Wanted | None) -> tuple[str, l
         marks.check_not_split(rows, single)
     rows = labels.without_labels(header, rows, options, wanted)
     _check_full(rows)
-    return delimiter, marks.with_points(rows, delimiter, options.decimal)
+    return delimiter, header, marks.with_points(rows, delimiter, options.decimal)
 
 
 def _check_full(rows: list[Row]) -> None:

@@ -101,6 +101,8 @@ def _denominator(pair: Discrete, sign: int) -> Ball:
 
 def _sweep(pair: Discrete, request: Request) -> Route:
     routes = [_shifted_sweep(pair, request)]
+    if len(request.horizons) > 1 and _growth_bits(pair, request.last)[1] > 64:
+        routes.append(each(partial(_shifted_sweep, pair), request))
     if pair.structure.states > 4:  # below that the shift always wins
         routes.append(each(lambda one: _plain_sweep(pair, one), request))
     return cheapest(routes, request)
@@ -111,8 +113,9 @@ def _shifted_sweep(pair: Discrete, request: Request) -> Route:
     n, inputs, steps = pair.structure.states, len(pair.structure.inputs), request.last
     # ε is m roundings, V_N adds up N terms T_k, and the bounding box is about nⁿ volumes.
     guard = (inputs * steps * steps * n**n).bit_length() + 8
-    if len(request.horizons) > 1:
-        guard += (n * (n + 1) // 2) * min(steps.bit_length(), 8)  # the first rows are far smaller
+    if len(request.horizons) > 1:  # the first rows are far smaller than the last
+        guard += (n * (n + 1) // 2) * min(steps.bit_length(), 8)
+        guard += int(_growth_bits(pair, steps - request.horizons[0])[1])
     cost = pair_sweep.cost(n, inputs, steps, request.bits + guard)
 
     def run(runner: Runner) -> Iterator[Ball]:
@@ -143,8 +146,16 @@ def _plain_sweep(pair: Discrete, request: Request) -> Route:
 
 
 def _generators_cost(pair: Discrete, request: Request, guard: int) -> Cost:
-    n, bits = pair.structure.states, 2 * ((request.bits or 0) + guard)
-    return rounded.cost(n, request.last * len(pair.structure.inputs), bits)
+    # Beside a growing mode the others need that many more bits until the basis is changed.
+    bits = 2 * ((request.bits or 0) + guard + _growth_bits(pair, request.last)[0])
+    kept = (request.bits or 0) + guard
+    return rounded.cost(
+        pair.structure.states, request.last * len(pair.structure.inputs), bits, kept
+    )
+
+
+def _growth_bits(pair: Discrete, steps: int) -> tuple[float, float]:
+    return pair.growth_bits(steps) if pair.structure.spectrum_is_cheap else (0, 0)
 
 
 _BALLS: dict[str, Balls] = {

@@ -186,7 +186,7 @@ def _deferred(problem: DiscreteProblem, method: str, request: Request, cost: Cos
     """A route known only to cost at least `cost`, which is past the budget."""
     unlimited = replace(request, budget=float("inf"))
     return Route(
-        "any method" if method == "auto" else method,
+        "at best, any method" if method == "auto" else method,
         "the estimate is a lower bound, since no method is proven before the eigenvalues are found",
         cost,
         lambda runner: problem.route(method, unlimited).run(runner),

@@ -16,6 +16,7 @@ from gmpy2 import mpq
 
 from exactzono.arithmetic.balls import BALLS, Ball, precision, to_ball
 from exactzono.arithmetic.domains import Matrix, Vector, transpose
+from exactzono.cost import count
 from exactzono.errors import LimitError, MethodError
 from exactzono.methods import integral, jordan, rounding
 from exactzono.plan import subspaces
@@ -96,6 +97,14 @@ class Discrete(ABC):
         """A and B as `arb_mat`s."""
         A, inputs = self.matrices()
         return arb_mat(A), arb_mat(inputs).transpose()
+
+    def growth_bits(self, steps: int) -> tuple[float, float]:
+        """About what the fastest mode, and all growing modes together, gain over the horizon."""
+        with precision(64 + self.exponent_bits):
+            sizes = [(abs(root).mid(), m) for root, m in self.eigenvalues()]
+            gains = [(float(x.log() / arb.const_log2() * steps), m) for x, m in sizes if x > 1]
+        fastest = max((gain for gain, _ in gains), default=0)
+        return count(fastest), count(sum(gain * m for gain, m in gains))
 
     def generators(self, steps: int) -> Iterator[Any]:
         return rounding.generators(*self.packed(), steps)

@@ -30,11 +30,11 @@ def route(columns: Callable[[], Any], states: int, generators: int, request: Req
 
     bits = request.bits + guard
     sweep = zonotope.cheapest(kernels.Shape(states, generators, bits, 0.02))[1]
-    return Route("sweep", "", sweep + cost(states, generators, 2 * bits), run)
+    return Route("sweep", "", sweep + cost(states, generators, 2 * bits, bits), run)
 
 
-def cost(states: int, generators: int, bits: float) -> Cost:
-    """Of making the generators as balls and rounding them."""
+def cost(states: int, generators: int, bits: float, kept: float) -> Cost:
+    """Of making the generators as balls of `bits`, and rounding them to `kept`."""
     entries = states * count(generators)
     seconds = 3e-4 + entries * (7e-6 + 3 * states * (ball_seconds(bits) - 2e-7))
-    return Cost(seconds, entries * integer_bytes(bits / 2) + states * 8192 * integer_bytes(bits))
+    return Cost(seconds, entries * integer_bytes(kept) + states * 8192 * integer_bytes(bits))

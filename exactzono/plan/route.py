@@ -129,7 +129,7 @@ def certified(
         if time.monotonic() - started > request.budget:
             raise LimitError(
                 f"cancellation needs {request.bits + extra:,} bits, and one more pass would take "
-                f"over the budget of {request.budget:g} s; raise the budget or use method 'auto'"
+                f"over the budget of {request.budget:g} s; what would work: a larger budget"
             )
 
 

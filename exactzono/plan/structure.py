@@ -102,6 +102,10 @@ class Structure:
         return 12 * elimination_seconds(self.states, self.states, self.height)
 
     @property
+    def spectrum_is_cheap(self) -> bool:
+        return self.spectrum_seconds <= _CHEAP_SECONDS
+
+    @property
     def krylov_seconds(self) -> float:
         bits = self.states * self.height / 2 + self.input_height
         return elimination_seconds(self.states, self.states, bits)
@@ -152,7 +156,7 @@ class Structure:
     @cached_property
     def _growth(self) -> tuple[float, float]:
         """The bits that the fastest mode, and all modes together, gain in a step."""
-        if len(self.inputs) != 1 and self.spectrum_seconds > _CHEAP_SECONDS:
+        if len(self.inputs) != 1 and not self.spectrum_is_cheap:
             return self.height, self.height * self.states
         base = log2(int(self.scale))
         with precision(64):

@@ -2,7 +2,8 @@
 
 import inspect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from typing import Any
 
 from gmpy2 import mpq
@@ -27,13 +28,14 @@ def audit(
     bounds: Any = (-1, 1),
     rel: Any = 1e-9,
     timeout: Any = 10,
+    skip: Collection[str] = (),
 ) -> Audit:
     """Run the suite against `function(G)` or `function(A, B, steps)`, which get float64 arrays.
 
     It returns the volume, or raises `NotImplementedError` to decline a case. It runs in another
     process with `timeout` seconds for each case; with `timeout=None` it runs in this one. A list of
     words is a program, as for `exactzono audit`. `kind` is "generators" or "systems", and is
-    otherwise told from the function's parameters.
+    otherwise told from the function's parameters. `skip` names cases or topics to leave out.
     """
     tolerance = read_tolerance(FLOAT_TOLERANCE if rel is None else rel)
     seconds = None if timeout is None else float(min(read_number(timeout, "timeout"), 10**6))
@@ -49,8 +51,12 @@ def audit(
         runner = runners.program([str(word) for word in function], seconds)
     else:
         raise InputError(f"{shown(function)} is neither a function nor a list of a program's words")
+    skipped = {skip} if isinstance(skip, str) else set(skip)
+    if unknown := skipped - {label for case in cases() for label in (case.name, case.topic)}:
+        raise InputError(f"there is no case or topic {shown(min(unknown))} to skip")
     with runner as ask:
-        results = tuple(_judged(case, ask(case), tolerance) for case in suite)
+        replies = (Reply("skipped") if skipped & {c.name, c.topic} else ask(c) for c in suite)
+        results = tuple(map(partial(_judged, tolerance=tolerance), suite, replies))
     return Audit(results, float(tolerance or 0))
 
 

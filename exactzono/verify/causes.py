@@ -42,6 +42,7 @@ def factors(n: int) -> list[tuple[Cause, mpq]]:
     found = [
         (Cause("bounds", f"2^n times too large, {bounds}"), mpq(2**n)),
         (Cause("bounds", f"2^n times too small, {bounds}"), mpq(1, 2**n)),
+        (Cause("bounds", "a factor 2 where the bounds call for 2^n"), mpq(2, 2**n)),
     ]
     for name, value in (("n!", factorial(n)), ("(n-1)!", factorial(n - 1))):
         ratios = {name: mpq(value), f"1/{name}": mpq(1, value), f"2/{name}": mpq(2, value)}
@@ -60,7 +61,11 @@ def diagnose(
     if claim.mantissa is None:
         return (Cause("not-finite", "NaN or infinity: an overflow, or a division by zero"),)
     if not claim.mantissa:
-        text = "a false zero: the exact rank is full, so a float rank test or underflow lost it"
+        if claim.power < 0 and true < claim.last_place() / 2:
+            text = "a false zero: the volume is under the last place printed; use an exponent"
+        else:
+            text = "a false zero: the exact rank is full, so a float rank test or underflow lost it"
+            text += ", or rows were taken for generators" * isinstance(subject, Zonotope)
         return (Cause("false-zero", text),)
     claimed = claim.ball()
     error = abs(claimed - true)
@@ -77,9 +82,10 @@ def diagnose(
 
 
 def _mistakes(subject: Region | Zonotope, true: Ball) -> Iterator[tuple[Cause, Ball]]:
-    # In few dimensions several factors coincide; the first is the likeliest.
-    for ratio, cause in {ratio: cause for cause, ratio in factors(subject.states)[::-1]}.items():
-        yield cause, true * to_ball(ratio)
+    n = subject.states
+    for cause, ratio in factors(n):
+        if cause.code == "bounds" or ratio not in (2**n, mpq(1, 2**n)):
+            yield cause, true * to_ball(ratio)
     for cause, other in _neighbours(subject):
         with suppress(ExactZonoError):
             yield cause, as_ball(other.volume(digits=_DIGITS, budget=_BUDGET))

@@ -95,7 +95,7 @@ def compare(
     """Judge a claimed volume, and on a mismatch name the likely causes.
 
     Without `rel`, text is judged by the digits it shows, a fraction or integer must be exact, and
-    a float (or text of 15 to 17 digits, which is one printed in full) must be within 1e-9.
+    a float (or text that is one printed in full) must be within 1e-9.
     """
     if not isinstance(region, (Region, Zonotope)):
         raise InputError(f"{shown(region)} is no region or zonotope; pass system.reachable(N)")
@@ -159,7 +159,9 @@ def _bits(claim: Claim, volume: Enclosure) -> int:
 
 
 def _allowed(claim: Claim, volume: Ball, tolerance: mpq | None) -> Ball:
-    return claim.last_place() / 2 if tolerance is None else to_ball(tolerance) * volume
+    if tolerance is None:
+        return claim.last_place() * to_ball(claim.leeway(bool(volume < claim.ball())))
+    return to_ball(tolerance) * volume
 
 
 def _exact_gap(claim: Claim, volume: Enclosure) -> mpq | None:
@@ -173,8 +175,10 @@ def _within(claim: Claim, volume: Enclosure, tolerance: mpq | None) -> bool | No
     if claim.mantissa is None or (volume.exact == 0 and claim.mantissa):
         return False
     if (gap := _exact_gap(claim, volume)) is not None:
-        limit = mpq(10) ** claim.power / 2 if tolerance is None else tolerance * volume.exact
-        return bool(gap <= limit)
+        if tolerance is not None:
+            return bool(gap <= tolerance * volume.exact)
+        unit = mpq(10) ** claim.power
+        return bool(gap <= unit * claim.leeway(volume.exact < claim.mantissa * unit))
     with precision(_bits(claim, volume)):
         true = as_ball(volume)
         excess = abs(claim.ball() - true) - _allowed(claim, true, tolerance)

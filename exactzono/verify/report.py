@@ -10,6 +10,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactzono.arithmetic.decimals import round_rational
 from exactzono.measurable import describe_bounds
 from exactzono.verify.causes import factors
 from exactzono.verify.comparison import Comparison
@@ -36,6 +37,13 @@ class Result:
     @property
     def correct_digits(self) -> float | None:
         return None if self.comparison is None else self.comparison.correct_digits
+
+    @property
+    def versus(self) -> str:
+        """What was read as the answer, beside the volume."""
+        if self.status != "wrong" or self.comparison is None:
+            return ""
+        return f"{self.comparison.claimed[:24]} for {round_rational(self.case.volume, 6)}: "
 
     @property
     def note(self) -> str:
@@ -77,6 +85,9 @@ class Audit:
     def patterns(self) -> list[str]:
         if not self.findings:
             return []
+        answers = {r.comparison.claimed for r in self._tried if r.comparison is not None}
+        if len(answers) == 1 and len(self.findings) > 3:
+            return [f"every answer was read as {answers.pop()}; is the volume the last number?"]
         if factor := list(self._factor()):
             return factor
         causes = self._causes()
@@ -99,7 +110,7 @@ class Audit:
             shown = "-" if digits is None else "all" if digits == math.inf else str(int(digits))
             row = f"{result.case.name:<20} {result.case.subject.states:>2}  {result.status:<10}"
             note = result.note or ("catches " + result.case.catches if result.is_finding else "")
-            lines.append(f"{row} {shown:>6}  {note}".rstrip())
+            lines.append(f"{row} {shown:>6}  {result.versus}{note}".rstrip())
         lines += ["", *(f"pattern: {pattern}" for pattern in self.patterns)]
         skipped = len(self.results) - len(self._tried)
         lines.append(
@@ -150,6 +161,8 @@ class Audit:
                 counts.update(
                     "cancellation" if cause.code == "cancellation" else cause.text
                     for cause in result.comparison.causes
+                    # A factor that does not run through most cases is a coincidence.
+                    if cause.code not in ("bounds", "factorial")
                 )
         return counts.most_common()
 

@@ -21,9 +21,10 @@ from exactzono.workers import own_processes
 _OUTPUT_BYTES = 2**24
 _TAIL_BYTES = 2**16
 _NUMBER = re.compile(
-    r"(?<![\w.])[-+]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)(?!\w)",
+    r"(?<![\w.^])[-+]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)(?!\w)",
     re.IGNORECASE | re.ASCII,
 )
+_DECIMAL_COMMA = re.compile(r"\d,\d+([eE][-+]?\d+)?$")
 
 
 class Reply(NamedTuple):
@@ -166,6 +167,8 @@ def _run_program(words: Sequence[str], case: Case, folder: Path, timeout: float 
     numbers = [number for line in output for number in _NUMBER.findall(line)]
     if not numbers:
         return Reply("no number", detail=_one_line(output[-1]) if output else "no output")
+    if _DECIMAL_COMMA.search(output[-1]):
+        return Reply("no number", detail=f"{_one_line(output[-1])}: print a point, and no commas")
     return Reply("answered", numbers[-1])
 
 
