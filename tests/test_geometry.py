@@ -21,7 +21,7 @@ import exactzono as ez
 @st.composite
 def zonotopes(draw, n):
     m = draw(st.integers(0, 5))
-    bounds = [sorted(pair) for pair in draw(plants.matrices(m, 2))]
+    bounds = [tuple(sorted(pair)) for pair in draw(plants.matrices(m, 2))]
     return ez.Zonotope(draw(plants.matrices(n, m)), draw(plants.matrices(1, n))[0], bounds)
 
 

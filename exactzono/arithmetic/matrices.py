@@ -98,8 +98,8 @@ def read_bounds(value: Any, columns: int, floats: str) -> Bounds:
     # With two inputs, (lows, highs) has the shape of two pairs.
     two_arrays = isinstance(value, tuple) and all(hasattr(item, "shape") for item in items)
     two_points = all(low == high for low, high in bounds) and len(set(bounds)) > 1
-    as_stored = isinstance(items[0], tuple) and all_rational(items)
-    if columns == 2 and (two_arrays or two_points) and not as_stored:
+    meant = isinstance(items[0], tuple) and (isinstance(value, list) or all_rational(items))
+    if columns == 2 and (two_arrays or two_points) and not meant:
         raise InputError(f"bounds looks like (lows, highs); {_PAIRS}")
     return bounds
 
