@@ -62,6 +62,7 @@ def spanning_holds(n, r, steps, monkeypatch):
     ring = Formal(80)
     length, common = ring.positive(), ring.positive()
     monkeypatch.setattr(pair, "content", lambda _: boxed(ring, common))
+    monkeypatch.setattr(pair, "bit_length", lambda _: 1)
     monkeypatch.setattr(pair, "gcd", lambda *_: boxed(ring, length))
     columns = scaled(length, ring.vectors(r, n)) + ring.vectors(r * (steps - 1), n)
     columns = scaled(common, columns)

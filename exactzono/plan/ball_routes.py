@@ -42,8 +42,8 @@ def route(pair: Discrete, method: str, sign: int, request: Request) -> Route:
         cost = replace(cost, seconds=cost.seconds * (2 if method == "minors" else 1))
     else:
         products = {"product": 0, "closed-form": 1.5, "pfaffian": 4.5}[method] * (length + rows)
-        seconds = products * (1e-5 + n * n * 1e-6 + n**3 * (operation - 2e-7) / 6)
-        cost = Cost(2 * (seconds + rows * n**3 * operation / 2), 12 * n * n * size)
+        seconds = products * (1.5e-5 + n * n * 3e-7 + n**3 * (operation - 2e-7) / 6)
+        cost = Cost(1.5 * (seconds + rows * n**3 * operation / 2), 12 * n * n * size)
     analysis = structure.krylov_seconds if method not in ("determinants", "shift") else 0
     return Route(method, "", cost + Cost(1e-4 + analysis + 40 * n * n * operation), run)
 

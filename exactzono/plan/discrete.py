@@ -18,6 +18,8 @@ GENERAL = {
 }
 # Under this, looking for a cheaper route costs more than it can save.
 _GOOD_ENOUGH = 0.003
+# Likewise for the tail bound, which itself takes about 10 ms.
+_NO_NEED_OF_TAIL = 0.03
 # Over this, finding the eigenvalues would hold up a refusal.
 _QUICK_ANALYSIS = 0.3
 
@@ -77,8 +79,8 @@ def _best(pair: Discrete, method: str, request: Request) -> Route:
     routes: list[Route] = []
     refusals = []
 
-    def consider(build: Callable[[], Route]) -> None:
-        if not _good_enough(routes):
+    def consider(build: Callable[[], Route], unless: float = _GOOD_ENOUGH) -> None:
+        if not _any_under(routes, unless):
             try:
                 routes.append(build())
             except (MethodError, InexactError) as refusal:
@@ -88,7 +90,10 @@ def _best(pair: Discrete, method: str, request: Request) -> Route:
     if method in ("auto", "sweep"):
         consider(lambda: _split(pair, method, request))
     if request.bits is not None and method != "product":
-        consider(lambda: ball_routes.contracting(pair, request, partial(_tail, method=method)))
+        consider(
+            lambda: ball_routes.contracting(pair, request, partial(_tail, method=method)),
+            _NO_NEED_OF_TAIL,
+        )
     if not routes:
         # With digits an infinite horizon is the tail's to answer, so its refusal says most.
         raise refusals[-1 if request.infinite and request.bits and method != "product" else 0]
@@ -105,15 +110,15 @@ def _cheapest_direct(pair: Discrete, method: str, request: Request) -> Route:
                 routes.append(_direct(pair, name, request, exact_too=True))
             except (MethodError, InexactError) as error:
                 refusal = error
-        if _good_enough(routes):
+        if _any_under(routes, _GOOD_ENOUGH):
             break
     if not routes:
         raise refusal
     return cheapest(routes, request)
 
 
-def _good_enough(routes: list[Route]) -> bool:
-    return any(route.cost.fits and route.cost.seconds < _GOOD_ENOUGH for route in routes)
+def _any_under(routes: list[Route], seconds: float) -> bool:
+    return any(route.cost.fits and route.cost.seconds < seconds for route in routes)
 
 
 def _direct(pair: Discrete, method: str, request: Request, exact_too: bool = False) -> Route:

@@ -17,7 +17,7 @@ from gmpy2 import gcd, mpz
 from exactzono.arithmetic.domains import Scalar
 from exactzono.cost import Cost, count, integer_bytes, multiply_seconds
 from exactzono.methods.sweep import pieces, plane, project
-from exactzono.methods.sweep.rows import Rows, content
+from exactzono.methods.sweep.rows import Rows, bit_length, content
 from exactzono.workers import Runner
 
 
@@ -40,9 +40,12 @@ def spanning_sums(rows: Rows, inputs: int, runner: Runner, seconds: float) -> It
             runner.report((k + 1) / steps)
         return
     work = [count(comb((k + 1) * inputs, n - 3)) for k in range(steps)]
+    # Each piece is sent the blocks anew, which should be a twentieth of its work at most.
+    sending = n * len(rows[0]) * (4e-6 + bit_length(rows) * 1e-9)
+    cuts = min(runner.pieces(seconds), max(int(seconds / sending / 20), 8 * runner.jobs))
     tasks = (
         (share, ([row[: stop * inputs] for row in rows], inputs, start))
-        for share, start, stop in pieces.ranges(work, runner.pieces(seconds))
+        for share, start, stop in pieces.ranges(work, cuts)
     )
     for sums in runner.map(piece, tasks):
         yield from sums
