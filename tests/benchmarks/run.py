@@ -24,13 +24,17 @@ import exactzono as ez
 SAMPLE = 20_000
 
 
+def timed(call, **keywords):
+    started = time.perf_counter()
+    return call(**keywords), time.perf_counter() - started
+
+
 def best_of(call, seconds=1.0):
     """The result and the least time of repeated calls; the first also pays for imports."""
     times = []
     while len(times) < 2 - (sum(times) > 5) or (sum(times) < seconds and len(times) < 500):
-        started = time.perf_counter()
-        result = call()
-        times.append(time.perf_counter() - started)
+        result, taken = timed(call)
+        times.append(taken)
     return result, min(times)
 
 
@@ -90,17 +94,21 @@ def volumes(section):
 
 
 def cores():
+    """One job and two in turn, so that both see the machine in the same state; the median pair."""
     heading("Workload", "1 job", "2 jobs", "Speed-up", "Target")
     results = []
-    for name, build in (
-        ("integers 5 × 260", workloads.integers(5, 260)),
-        ("satellite, exact, N = 500", workloads.region(workloads.plants.SATELLITE, 500)),
+    for name, build, known in (
+        ("integers 5 × 260", workloads.integers(5, 260), {45534200368501432087}),  # by projection
+        ("satellite, exact, N = 500", workloads.region(workloads.plants.SATELLITE, 500), set()),
     ):
-        (one, alone), (two, shared) = (
-            best_of(lambda jobs=jobs, build=build: build().volume(jobs=jobs), 20) for jobs in (1, 2)
-        )
-        times = [f"{alone:.1f} s", f"{shared:.1f} s", f"{alone / shared:.2f}"]
-        results.append(row([name, *times, target(1.7, alone / shared >= 1.7, "{}")], one == two))
+        pairs = []
+        for _ in range(3):
+            (one, alone), (two, shared) = (timed(build().volume, jobs=jobs) for jobs in (1, 2))
+            known |= {one, two}
+            pairs.append((alone / shared, alone, shared))
+        ratio, alone, shared = sorted(pairs)[1]
+        times = [f"{alone:.1f} s", f"{shared:.1f} s", f"{ratio:.2f}"]
+        results.append(row([name, *times, target(1.7, ratio >= 1.7, "{}")], len(known) == 1))
     return all(results)
 
 
@@ -139,9 +147,7 @@ def formulas():
         ),
         ("six integrators, N and dt", lambda at: chain.sampled(at(T)).reachable(at(N))),
     ):
-        started = time.perf_counter()  # once only, since sympy caches
-        formula = build(lambda symbol: symbol).formula()
-        seconds = time.perf_counter() - started
+        formula, seconds = timed(build(lambda symbol: symbol).formula)  # once: sympy caches
         right = formula.expr.subs(point) == sympy.Rational(str(build(point.get).volume()))
         results.append(row([name, f"{seconds:.2g} s", target(5, seconds < 5, "{} s")], right))
     return all(results)
