@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from exactzono.arithmetic.domains import RATIONALS, transpose
 from exactzono.arithmetic.matrices import Bounds, all_rational
-from exactzono.arithmetic.numbers import is_symbolic, read_entry, shown, to_text
+from exactzono.arithmetic.numbers import is_symbolic, masked, read_entry, shown, to_text
 from exactzono.errors import InexactError, InputError
 from exactzono.measurable import needs_formula
 from exactzono.methods import integral
@@ -33,7 +33,8 @@ class ContinuousSystem(MatrixPair):
     def sampled(self, dt: Any, floats: str = "decimal") -> "System | SampledSystem":
         """Zero-order hold with period `dt`: an exact `System` if A is nilpotent."""
         period = read_entry(dt, "dt", floats)
-        if isinstance(dt, bool) or (period.is_nonpositive if is_symbolic(period) else period <= 0):
+        nonpositive = masked(period).is_nonpositive if is_symbolic(period) else period <= 0
+        if isinstance(dt, bool) or nonpositive:
             raise InputError(f"dt is {shown(dt)}; it must be positive")
         if is_symbolic(period) or not all_rational(self.A, self.B):
             return SampledSystem(self, period)

@@ -15,6 +15,7 @@ from exactzono.arithmetic.matrices import Bounds
 from exactzono.arithmetic.numbers import (
     is_infinity,
     is_symbolic,
+    masked,
     read_entry,
     read_whole,
     shown,
@@ -82,7 +83,7 @@ class Plant(ABC):
         horizon = read_entry(value, name)
         if is_symbolic(horizon):
             fractional = not self._timed and (horizon.is_integer is False or horizon.is_number)
-            if horizon.is_negative or fractional:
+            if masked(horizon).is_negative or fractional:
                 raise InputError(f"{name} is {shown(value)}, which is negative or not whole")
             return horizon
         if not self._timed:

@@ -23,6 +23,35 @@ def test_a_logarithm_near_one_has_its_true_sign():
     assert ez.ContinuousSystem([[pole]], [T]).reachable(math.inf).formula().expr == -2 * T / pole
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_input_checks_use_proven_signs(seed):
+    # sympy shuffles its queries, and which wrong sign it settles on depends on their order.
+    sympy.core.cache.clear_cache()
+    sympy.core.random.seed(seed)
+    above, below = log(1 + Rational(1, 10**13)), log(cos(Rational(1, 10**11)))
+    integrator = ez.ContinuousSystem([[0]], [1])
+    plain = ez.Zonotope([[T]]).formula()
+    for value, positive in ((above, True), (-above, False), (below, False), (-below, True)):
+        for attempt in (
+            lambda x: ez.Zonotope([[1]], bounds=(0, x)).formula().expr * 2,
+            lambda x: integrator.reachable(x).formula().expr,
+            lambda x: integrator.sampled(x).reachable(1).formula().expr,
+            lambda x: plain.at(T=x),
+        ):
+            if positive:
+                assert attempt(value) == 2 * value
+            else:
+                with pytest.raises(ez.InputError):
+                    attempt(value)
+    assert ez.Zonotope([[T * below]]).formula().expr == -2 * T * below
+
+
+@pytest.mark.parametrize("entry", [sympy.asin(2), T * sympy.cbrt(-2), T + sympy.sqrt(1 - sympy.pi)])
+def test_complex_constants_are_refused(entry):
+    with pytest.raises(ez.InputError, match="complex"):
+        ez.Zonotope([[entry]])
+
+
 @pytest.mark.parametrize(("side", "last"), [(-1, 3), (1, 4)])
 def test_sector_a_hair_from_its_boundary(side, last):
     # At a trace of exactly 1 the angle is π/3.

@@ -12,6 +12,7 @@ from exactzono.arithmetic.numbers import (
     FLOAT_MODES,
     bit_length,
     is_symbolic,
+    masked,
     read_entry,
     shown,
     to_sympy,
@@ -157,7 +158,7 @@ def _read_interval(value: Any, name: str, floats: str) -> tuple[Any, Any]:
     low, high = (read_entry(item, f"{name}[{j}]", floats) for j, item in enumerate(items))
     (ends,), *_ = uniform([(low, high)])
     width = ends[1] - ends[0]
-    if width < 0 if type(width) is mpq else width.is_negative:
+    if width < 0 if type(width) is mpq else masked(width).is_negative:
         raise InputError(f"{name} is reversed: low {shown(items[0])} > high {shown(items[1])}")
     return low, high
 

@@ -122,11 +122,18 @@ def read_entry(value: Any, name: str, floats: str = "decimal") -> Any:
         raise InputError(f"{name} is {shown(value)}, not a number or an expression")
     if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise _not_finite(value, name)
-    if value.has(sympy.I) or value.is_real is False:
-        raise _complex(value, name)
     inexact = value.atoms(sympy.Float)
-    value = value.xreplace({atom: to_sympy(read_number(atom, name, floats)) for atom in inexact})
-    return read_number(value, name) if value.is_Rational else value
+    entry = value.xreplace({atom: to_sympy(read_number(atom, name, floats)) for atom in inexact})
+    if entry.has(sympy.I) or masked(entry).is_real is False:
+        raise _complex(value, name)
+    return read_number(entry, name) if entry.is_Rational else entry
+
+
+def masked(expression: Any) -> Any:
+    """A stand-in whose `is_negative`, `is_real` and the like rest on no uncertified numerics."""
+    from exactzono.arithmetic import irrationals  # loads sympy
+
+    return irrationals.masked(expression)
 
 
 def to_sympy(value: Any) -> Any:

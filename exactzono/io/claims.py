@@ -50,5 +50,6 @@ def _columns(header: list[str], width: int) -> tuple[int, int]:
     if len(horizons) == len(values) == 1:
         return horizons[0], values[0]
     if width != 2:
-        raise InputError(f'it has {width} columns; give two, or head them "steps" and "volume"')
+        found = "one column" if width == 1 else f"{width} columns"
+        raise InputError(f'it has {found}; give two, or head them "steps" and "volume"')
     return (1, 0) if horizons == [1] or values == [0] else (0, 1)

@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from exactzono.arithmetic import irrationals
 from exactzono.arithmetic.domains import Matrix
 from exactzono.arithmetic.matrices import Bounds, Rows
 from exactzono.errors import MethodError
@@ -86,7 +87,7 @@ def _signed(draft: Draft, A: Matrix, period: Quotient, steps: int) -> bool:
     roots = _eigenvalues(draft, structure.characteristic_factors(draft.ring, A))
     angles = (draft.ring.express(root.imaginary * period) for root in roots)
     turns = ((steps - len(A) + 1) * Abs(angle) for angle in angles)
-    return all(constants.masked(sympy.pi - turn).is_nonnegative for turn in turns)
+    return all(irrationals.masked(sympy.pi - turn).is_nonnegative for turn in turns)
 
 
 def _sampled_part(

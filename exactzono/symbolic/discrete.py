@@ -142,7 +142,7 @@ def _symbolic(draft: Draft, factors: Sequence[Factor], steps: Quotient) -> None:
         angle = sympy.atan2(side * height, ring.express(root.real))
         span = N - len(moving) + 1
         if angle.is_number:
-            last = constants.floor(sympy.pi / Abs(angle)) + len(moving) - 1
+            last = constants.whole_below(sympy.pi / Abs(angle)) + len(moving) - 1
             draft.conditions.state(sympy.Le(N, last))
         else:
             draft.conditions.state(constants.relation(span * Abs(angle), sympy.pi, "<="))

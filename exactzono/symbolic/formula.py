@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from gmpy2 import mpq, mpz
 
-from exactzono.arithmetic.numbers import is_symbolic, read_entry, shown
+from exactzono.arithmetic.numbers import is_symbolic, masked, read_entry, shown
 from exactzono.errors import InputError, MethodError
 from exactzono.symbolic import constants, limits
 from exactzono.symbolic.atoms import UNKNOWNS, Expression, rational
@@ -105,7 +105,7 @@ class Formula:
             if not value.is_number:
                 raise InputError(f"{symbol} is {shown(value)}, not a number; use .expr.subs()")
             # A condition that an assumption settled was dropped, so the assumption stands for it.
-            if sympy.failing_assumptions(value, **symbol.assumptions0):
+            if sympy.failing_assumptions(masked(value), **symbol.assumptions0):
                 raise InputError(f"{symbol} is {shown(entry)}, against that symbol's assumptions")
             values[symbol] = value
         return values

@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy
 
-from exactzono.symbolic import constants
+from exactzono.arithmetic import irrationals
 
 
 class Abs(sympy.Abs):  # type: ignore[misc]
@@ -17,11 +17,11 @@ class Abs(sympy.Abs):  # type: ignore[misc]
     @classmethod
     def eval(cls, argument: Any) -> Any:
         if argument.is_number:
-            side = constants.sign(argument)
+            side = irrationals.sign(argument)
             return None if side is None else side * argument
         if not argument.is_extended_real:
             return None
-        if len(argument.args) <= 2 and constants.masked(argument) == argument:
+        if len(argument.args) <= 2 and irrationals.masked(argument) == argument:
             return sympy.Abs(argument)
         # sympy would search a long sum for its sign, slowly and after we have, and would
         # trust its own numerics on constants.

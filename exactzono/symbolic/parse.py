@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import sympy
 
+from exactzono.arithmetic import irrationals
 from exactzono.arithmetic.numbers import bit_length, parse_number, shown
 from exactzono.errors import InputError, InputLimitError
 from exactzono.symbolic import limits
@@ -134,7 +135,7 @@ class _Parser:
     def _checked(self, value: Expression) -> Expression:
         if value.has(sympy.zoo, sympy.nan):
             raise InputError(f"{self._subject}, a division by zero")
-        if value.has(sympy.I) or (value.is_number and not value.is_real):
+        if value.has(sympy.I) or (value.is_number and not irrationals.is_real(value)):
             raise InputError(f"{self._subject}, which is not known to be real and finite")
         return value
 

@@ -7,11 +7,11 @@ from flint import fmpq
 from gmpy2 import mpq
 
 from exactzono import cost
-from exactzono.arithmetic import exact
+from exactzono.arithmetic import exact, irrationals
 from exactzono.arithmetic.domains import Arithmetic, Matrix, Vector
 from exactzono.arithmetic.numbers import is_symbolic, shown
 from exactzono.errors import InputError, MethodError
-from exactzono.symbolic import constants, limits
+from exactzono.symbolic import limits
 from exactzono.symbolic.atoms import Atoms, Expression
 from exactzono.symbolic.magnitudes import Magnitudes
 from exactzono.symbolic.quotients import Meter, Polynomial, Quotient, coefficient_bits
@@ -214,7 +214,7 @@ class Polynomials(Arithmetic):
             return self._convert(sympy.sin(*part.args)) * self._power(sympy.cos(*part.args), -1)
         if isinstance(part, (sympy.sin, sympy.Abs, sympy.log, sympy.atan2, *_TOTAL)):
             return self._function(part, self._convert(part.args[0]))
-        if part.is_number and part.is_real:
+        if part.is_number and irrationals.is_real(part):
             return self.atom(part)
         raise InputError(f"{shown(part)} is not known to be real; write a symbol in its place")
 
@@ -231,9 +231,10 @@ class Polynomials(Arithmetic):
         value, exponent = self._convert(base), sympy.S(exponent)
         if not exponent.is_Rational:
             self._convert(exponent)
-        if not exponent.is_integer:
-            self.domain.append((value, ">=" if exponent.is_nonnegative else ">"))
-        elif not exponent.is_nonnegative:
+        known = irrationals.masked(exponent)
+        if not known.is_integer:
+            self.domain.append((value, ">=" if known.is_nonnegative else ">"))
+        elif not known.is_nonnegative:
             if self.vanishes(value):
                 raise InputError(f"an entry divides by {shown(base)}, which is zero")
             self.domain.append((value, "!="))
@@ -257,7 +258,7 @@ class Polynomials(Arithmetic):
 
 
 def _assumed_sign(expression: Expression) -> Sign | None:
-    masked = constants.masked(expression)
+    masked = irrationals.masked(expression)
     for side in (1, -1):
         if (side * masked).is_nonnegative:
             return Sign(side, bool((side * masked).is_positive))

@@ -1,0 +1,91 @@
+"""What is proven of sympy's irrational constants, on balls.
+
+sympy's own numerics are not certified: it takes log(1 + 10⁻¹³) for negative, and log(cos 10⁻¹¹)
+for zero or not, as the order of its queries falls.
+"""
+
+from collections.abc import Iterator
+from math import prod
+from typing import Any
+
+import sympy
+from flint import arb
+from gmpy2 import mpq
+
+from exactzono.arithmetic.balls import Ball, precision, to_ball
+from exactzono.arithmetic.exact import to_polynomial
+
+_PRECISIONS = (128, 1024, 8192, 65536)
+_FUNCTIONS = {
+    **{name: getattr(arb, name) for name in ("exp", "log", "sin", "cos", "tan", "floor")},
+    **{name: getattr(arb, name) for name in ("sinh", "cosh", "tanh", "asin", "acos", "atan")},
+    **{"atan2": arb.atan2, "ceiling": arb.ceil, "Abs": abs, "Surd": arb.sqrt},
+    **{"Pi": arb.pi, "Exp1": arb.const_e},
+}
+
+
+def sign(number: Any) -> int | None:
+    """−1, 0 or 1, or None if that is not proven."""
+    if number.is_Rational:
+        return int(sympy.sign(number.p))
+    for ball in _balls(number):
+        if ball > 0 or ball < 0 or ball.is_zero():
+            return int(ball > 0) - int(ball < 0)
+    return None
+
+
+def floor(number: Any) -> int | None:
+    """⌊number⌋ or, where that is not proven, one less; None if not even that is."""
+    if number.is_Rational:
+        return int(number.p // number.q)
+    lowest = None
+    for bits in _PRECISIONS:
+        with precision(bits):
+            ball = _ball(number)
+            if ball.is_finite() and ball.rad() < 0.25:
+                lowest = int(ball.lower().floor().unique_fmpz())
+                if ball < lowest + 1:
+                    break
+    return lowest
+
+
+def is_real(number: Any) -> bool | None:
+    """A finite ball proves it. sympy is asked only about what has no such ball."""
+    return any(ball.is_finite() for ball in _balls(number)) or number.is_real
+
+
+def masked(expression: Any) -> Any:
+    """For sympy's reasoning on signs: each irrational constant as a symbol of its proven sign."""
+    if expression.is_Rational:
+        return expression
+    if expression.is_number:
+        side = sign(expression)
+        if side is None:
+            return sympy.Dummy(real=is_real(expression) is not False, complex=True)
+        return sympy.Dummy(positive=side > 0, negative=side < 0, zero=side == 0)
+    parts = tuple(map(masked, expression.args))
+    return expression if parts == expression.args else expression.func(*parts)
+
+
+def _balls(number: Any) -> Iterator[Ball]:
+    for bits in _PRECISIONS:
+        with precision(bits):
+            ball = _ball(number)
+        yield ball
+
+
+def _ball(number: Any) -> Ball:
+    if number.is_Rational:
+        return to_ball(mpq(number.p, number.q))
+    if isinstance(number, sympy.CRootOf):
+        polynomial = to_polynomial([mpq(c.p, c.q) for c in number.poly.all_coeffs()])
+        # It is irreducible, and both libraries list the real roots first, in increasing order.
+        root = polynomial.complex_roots()[number.index][0]
+        return root.real if root.imag.is_zero() else arb.nan()
+    parts = list(map(_ball, number.args))
+    if number.is_Add or number.is_Mul:
+        return sum(parts) if number.is_Add else prod(parts)
+    if number.is_Pow:
+        return parts[0] ** parts[1]
+    function = _FUNCTIONS.get(type(number).__name__)
+    return arb.nan() if function is None else function(*parts)
