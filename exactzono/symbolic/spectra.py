@@ -88,7 +88,7 @@ def real_roots(ring: Polynomials, factors: Sequence[Factor]) -> Iterator[Demand]
         for k in range(1, 2 * n - 1):  # Newton's identities
             earlier = (factor[i] * (sums[k - i] if i < k else k) for i in range(1, min(k, n) + 1))
             sums.append(-sum(earlier, ring.zero))
-        for size in range(2 if n > 3 else n, n + 1):
+        for size in range(1 if n > 3 else n, n + 1):
             minors = (
                 ring.det([[sums[i + j] for j in rows] for i in rows])
                 for rows in combinations(range(n), size)
