@@ -11,6 +11,7 @@ from typing import Any
 import sympy
 from flint import arb
 from gmpy2 import mpq
+from mpmath import libmp
 
 from exactzono.arithmetic.balls import Ball, precision, to_ball
 from exactzono.arithmetic.exact import to_polynomial
@@ -19,9 +20,54 @@ _PRECISIONS = (128, 1024, 8192, 65536)
 _FUNCTIONS = {
     **{name: getattr(arb, name) for name in ("exp", "log", "sin", "cos", "tan", "floor")},
     **{name: getattr(arb, name) for name in ("sinh", "cosh", "tanh", "asin", "acos", "atan")},
+    **{name: getattr(arb, name) for name in ("asinh", "acosh", "atanh")},
     **{"atan2": arb.atan2, "ceiling": arb.ceil, "Abs": abs, "Surd": arb.sqrt},
     **{"Pi": arb.pi, "Exp1": arb.const_e},
 }
+
+
+class Constant(sympy.AtomicExpr):  # type: ignore[misc]
+    """A real constant that sympy would misjudge. It prints as it was, but evaluates on balls."""
+
+    is_number = is_real = is_commutative = True
+
+    def __new__(cls, plain: Any) -> Any:
+        constant = super().__new__(cls)
+        constant.plain = plain
+        return constant
+
+    def __getnewargs__(self) -> tuple[Any]:
+        return (self.plain,)
+
+    _hashable_content = __getnewargs__
+
+    def sort_key(self, order: Any = None) -> Any:
+        return self.plain.sort_key(order)
+
+    def _eval_evalf(self, bits: int) -> Any:
+        for ball in _balls(self.plain, bits):
+            if ball.rel_accuracy_bits() > bits:
+                mantissa, exponent = map(int, ball.mid().man_exp())
+                return sympy.Float._new(libmp.from_man_exp(mantissa, exponent, bits, "n"), bits)
+        return None
+
+    def _text(self, printer: Any) -> Any:
+        return printer._print(self.plain)
+
+    def _code(self, printer: Any) -> str:
+        return f"({printer._print(self.evalf(50))})"
+
+    _sympystr = _latex = _pretty = _text
+    _lambdacode = _pythoncode = _numpycode = _mpmathcode = _code
+
+
+def guarded(expression: Any) -> Any:
+    """With a `Constant` for each function value that sympy's numerics get wrong."""
+    parts = tuple(map(guarded, expression.args))
+    if parts != expression.args:
+        expression = expression.func(*parts)
+    wrong = expression.is_Function and expression.is_number and _misjudged(expression)
+    return Constant(expression) if wrong else expression
 
 
 def sign(number: Any) -> int | None:
@@ -67,9 +113,25 @@ def masked(expression: Any) -> Any:
     return expression if parts == expression.args else expression.func(*parts)
 
 
-def _balls(number: Any) -> Iterator[Ball]:
+def _misjudged(number: Any) -> bool:
+    """sympy reads a sign off two digits, so those must be right."""
+    ball = next((x for x in _balls(number) if x.is_finite() and x.rel_accuracy_bits() > 16), None)
+    if ball is None or number.func is sympy.exp:  # which is positive, and may be vast
+        return False
+    try:
+        rough = number.evalf(2)
+    except ArithmeticError:
+        return True
+    if not rough.is_Float:
+        return True
+    negative, mantissa, exponent, _ = rough._mpf_
+    with precision(64):
+        return not abs(arb((int(mantissa), int(exponent))) * (-1) ** negative / ball - 1) < 0.02
+
+
+def _balls(number: Any, least: int = 0) -> Iterator[Ball]:
     for bits in _PRECISIONS:
-        with precision(bits):
+        with precision(least + bits):
             ball = _ball(number)
         yield ball
 
@@ -82,7 +144,11 @@ def _ball(number: Any) -> Ball:
         # It is irreducible, and both libraries list the real roots first, in increasing order.
         root = polynomial.complex_roots()[number.index][0]
         return root.real if root.imag.is_zero() else arb.nan()
+    if isinstance(number, Constant):
+        return _ball(number.plain)
     parts = list(map(_ball, number.args))
+    if not all(part.is_finite() for part in parts):  # Arb takes NaN⁰ for 1
+        return arb.nan()
     if number.is_Add or number.is_Mul:
         return sum(parts) if number.is_Add else prod(parts)
     if number.is_Pow:

@@ -117,6 +117,8 @@ def read_entry(value: Any, name: str, floats: str = "decimal") -> Any:
     """Like `read_number`, but a real sympy expression stays one, with its floats made exact."""
     if not is_symbolic(value) or value.is_Rational or value.is_Float:
         return read_number(value, name, floats)
+    from exactzono.arithmetic.irrationals import guarded
+
     sympy = sys.modules["sympy"]
     if not isinstance(value, sympy.Expr) or value.is_Matrix:
         raise InputError(f"{name} is {shown(value)}, not a number or an expression")
@@ -124,6 +126,7 @@ def read_entry(value: Any, name: str, floats: str = "decimal") -> Any:
         raise _not_finite(value, name)
     inexact = value.atoms(sympy.Float)
     entry = value.xreplace({atom: to_sympy(read_number(atom, name, floats)) for atom in inexact})
+    entry = guarded(entry)
     if entry.has(sympy.I) or masked(entry).is_real is False:
         raise _complex(value, name)
     return read_number(entry, name) if entry.is_Rational else entry

@@ -16,6 +16,13 @@ def whole_below(number: Any) -> int:
     return whole
 
 
+def floor(number: Any) -> int:
+    whole = whole_below(number)
+    if irrationals.sign(number - (whole + 1)) != -1:
+        raise _undecided(number)
+    return whole
+
+
 def relation(left: Any, right: Any, operator: str) -> Any:
     """`sympy.Rel`, which is true or false only where that is proven."""
     difference = sympy.S(left - right)

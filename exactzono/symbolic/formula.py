@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 from gmpy2 import mpq, mpz
 
+from exactzono.arithmetic.irrationals import guarded
 from exactzono.arithmetic.numbers import is_symbolic, masked, read_entry, shown
 from exactzono.errors import InputError, MethodError
 from exactzono.symbolic import constants, limits
@@ -145,4 +146,8 @@ def _substitute(part: Expression, values: dict[Expression, Expression]) -> Expre
         bits = max((max(abs(x.p), x.q).bit_length() for x in numbers), default=0)
         if bits * abs(arguments[1]) > limits.NUMBER_BITS:
             raise limits.too_large(f"its value has over {limits.NUMBER_BITS:,} bits")
-    return (Abs if isinstance(part, sympy.Abs) else part.func)(*arguments)
+    if isinstance(part, (sympy.floor, sympy.ceiling)):
+        side = 1 if isinstance(part, sympy.floor) else -1
+        return sympy.Integer(side * constants.floor(side * arguments[0]))
+    value = (Abs if isinstance(part, sympy.Abs) else part.func)(*arguments)
+    return guarded(value) if part.is_Function else value

@@ -62,7 +62,8 @@ class Surd(sympy.Function):  # type: ignore[misc]
         return sympy.Pow(self.args[0], sympy.S.Half, evaluate=False)
 
     def _text(self, printer: Any, exp: Any = None) -> Any:
-        return printer._print(self.plain)
+        text = printer._print(self.plain)
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"  # LaTeX's keyword
 
     def _code(self, printer: Any) -> str:
         return str(printer._print(self.plain.evalf(50)))
