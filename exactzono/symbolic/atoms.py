@@ -1,7 +1,8 @@
 """The indeterminates of a formula: symbols, and what is no rational function of them.
 
 An identity between polynomials survives any substitution. So exp(x) or √2 may stand as an
-indeterminate of its own, and a relation that goes unnoticed costs only a longer formula.
+indeterminate of its own. A relation that goes unnoticed matters only where we divide: see
+`Polynomials.keep_divisor`.
 """
 
 from typing import Any
@@ -67,6 +68,14 @@ class Atoms:
         return self.context.from_dict(
             {powers: -c if powers[place] % 2 else c for powers, c in polynomial.terms()}
         )
+
+    def divides_zero(self, polynomial: Polynomial) -> bool:
+        """As √2·√3 − √6 does: its product with its conjugates is zero."""
+        polynomial = self.reduced(polynomial)
+        while places := self.roots(polynomial):
+            conjugate = self.conjugate(polynomial, places[0])
+            polynomial = self.reduced(self._meter.product(polynomial, conjugate))
+        return bool(polynomial.is_zero())
 
     def express(self, polynomial: Polynomial, counted: bool = True) -> Expression:
         self._meter.spend(10_000 * len(polynomial))

@@ -52,7 +52,10 @@ def classes(
         left = [i for i in left if i not in same + others]
 
 
-def discrete(ring: Polynomials, modes: Sequence[Mode], steps: Quotient) -> Quotient:
+def discrete(
+    ring: Polynomials, modes: Sequence[Mode], steps: Quotient, apart: bool = False
+) -> Quotient:
+    """`apart` says that the caller has kept the modes from meeting."""
     n = _states(ring, modes)
 
     def determinant(N: Quotient, growths: Sequence[Quotient]) -> Quotient:
@@ -76,6 +79,8 @@ def discrete(ring: Polynomials, modes: Sequence[Mode], steps: Quotient) -> Quoti
     if ring.atoms.used(steps.top).keys() & ring.atoms.used(bottom.top).keys():
         # N is in the entries too. It is whole, so continuity cannot excuse a cancelled factor.
         ring.domain.append((bottom, "!="))
+    elif not apart:
+        ring.keep_divisor(bottom)
     return top * _reciprocal(ring, bottom)
 
 
@@ -104,6 +109,7 @@ def continuous(ring: Polynomials, modes: Sequence[Mode], time: Quotient) -> Quot
     for mode in modes:
         top /= mode.growth**mode.mirrors
     bottom = ring.det([[derivative(*at, 2 * j + 1, ring.zero) for j in range(n)] for at in places])
+    ring.keep_divisor(bottom)
     return _reciprocal(ring, -bottom if n * (n + 1) // 2 % 2 else bottom) * top
 
 

@@ -42,7 +42,10 @@ class Conditions:
 
     def state(self, relation: Expression) -> None:
         if relation == sympy.false:
-            raise MethodError("the conditions of the formula cannot hold for these entries")
+            raise MethodError(
+                "the conditions of the formula cannot hold for these entries; if they are "
+                "related, as √2, √3 and √6 are, simplify them or write symbols in their place"
+            )
         if relation != sympy.true and relation not in self._relations:
             self._relations.append(relation)
 

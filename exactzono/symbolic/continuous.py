@@ -103,14 +103,20 @@ def _sampled_part(
         raise _turns_too_far()
     # For real μ every divisor in λ vanishes with one in μ, and those make the plainer conditions.
     real = not any(root.imaginary for root in roots)
+
+    def keep_from_zero(gap: Quotient, what: str) -> None:
+        if real:
+            draft.conditions.require(gap, "!=", what)
+        else:
+            ring.keep_divisor(gap)
+
     poles = [(root.value, _exponential(ring, root, period)) for root in roots]
     ratios = []
     for (mu, x), (nu, y) in combinations([*poles, (ring.zero, ring.one)], 2):
         if ring.vanishes(mu - nu):
             ratios += [(period, 1), (x, 1)]
         else:
-            if real:
-                draft.conditions.require(mu - nu, "!=", "distinct poles")
+            keep_from_zero(mu - nu, "distinct poles")
             ratios += [(x - y, 1), (mu - nu, -1)]
     if steps == math.inf:
         infinite.divide_by_product(draft, [x for _, x in poles])
@@ -121,10 +127,13 @@ def _sampled_part(
         )
     else:
         for (mu, _), (nu, _) in combinations(poles, 2):
-            if real and not ring.vanishes(mu + nu):
-                draft.conditions.require(mu + nu, "!=", "poles that are not opposite")
+            if not ring.vanishes(mu + nu):
+                keep_from_zero(mu + nu, "poles that are not opposite")
         modes = _modes(ring, roots, lambda root: _exponential(ring, root, period), period * steps)
-        ratios.append((closed_forms.discrete(ring, modes, ring.one * steps), 1))
+        # Distinct complex μ can still share their λ at every value of a whole symbol.
+        atoms = (atom for _, x in poles for atom in ring.atoms.used(x.top).values())
+        apart = real or not any(s.is_integer for atom in atoms for s in atom.free_symbols)
+        ratios.append((closed_forms.discrete(ring, modes, ring.one * steps, apart), 1))
     if not real:  # only the whole product is real
         ratios = [(math.prod((x**k for x, k in ratios), start=ring.one), 1)]
     for value, exponent in ratios:
@@ -140,6 +149,8 @@ def _held(draft: Draft, A: Matrix, inputs: Matrix, period: Quotient) -> tuple[Ma
     roots = sorted(roots, key=lambda x: [ring.vanishes(x.value - y.value) for y in roots])
     nodes = [root.value * period for root in roots]
     values = [_exponential(ring, root, period) for root in roots]
+    for x, y in combinations(roots, 2):
+        ring.keep_divisor(x.value - y.value)
     table, leading = values, [values[0]]
     for k in range(1, len(nodes)):
         table = [

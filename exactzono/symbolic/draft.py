@@ -58,7 +58,7 @@ class Draft:
             ((low, high),) = self.matrix((pair,))
             self.conditions.require(high - low, ">=", "bounds with low ≤ high")
             columns.append([entry * (high - low) for entry in column])
-        return [column for column in columns if self.ring.pivot(column) is not None]
+        return [column for column in columns if not all(map(self.ring.vanishes, column))]
 
     def horizon(self, value: Any, whole: bool) -> Any:
         """An int number of steps or infinity as it is, and anything else as a `Quotient`."""

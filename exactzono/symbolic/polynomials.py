@@ -68,7 +68,8 @@ class Polynomials(Arithmetic):
         return top / bottom
 
     def pivot(self, candidates: Vector) -> int | None:
-        sizes = [(len(x.top), i) for i, x in enumerate(candidates) if not self.vanishes(x)]
+        # Known squares stay out: with them, a product of non-zero entries can be zero.
+        sizes = [(len(x.top), i) for i, x in enumerate(candidates) if x]
         return min(sizes)[1] if sizes else None
 
     def det(self, matrix: Matrix) -> Quotient:
@@ -96,6 +97,23 @@ class Polynomials(Arithmetic):
 
     def vanishes(self, value: Quotient) -> bool:
         return bool(self.atoms.reduced(value.top).is_zero())
+
+    def keep_divisor(self, value: Quotient) -> None:
+        """Ask for value ≠ 0 even if it cancels later, unless continuity excuses that.
+
+        A polynomial in real symbols is non-zero on a dense set. One in whole symbols need not be,
+        nor |a| − a, nor log 4 − 2·log 2.
+        """
+
+        def dense(polynomial: Polynomial) -> bool:
+            used = self.atoms.used(polynomial).values()
+            return all(x == sympy.I or (x.is_Symbol and not x.is_integer) for x in used)
+
+        top = self.atoms.reduced(value.top)
+        for factor, _ in () if dense(top) else self._split(top)[1]:
+            if not dense(factor):
+                real = self.normal(self.lift(factor) ** -1).bottom
+                self.domain.append((self.lift(real), "!="))
 
     def rational(self, value: Quotient) -> mpq | None:
         if not (value.top.is_constant() and value.bottom.is_one()):

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from exactzono.arithmetic import exact
 from exactzono.arithmetic.domains import Matrix, Vector, transpose
 from exactzono.arithmetic.matrices import Rows
+from exactzono.arithmetic.numbers import shown
 from exactzono.errors import MethodError
 from exactzono.methods import krylov
 from exactzono.symbolic import limits
@@ -126,7 +127,20 @@ def _eliminate(
         pivot = next((i for i in range(size) if not _is_zero(ring, vector[i])), None)
         if pivot is not None:
             echelon.append((pivot, vector))
+        elif any(vector[:size]):  # zero only by a relation, which must not make a pivot zero too
+            for column, row in echelon:
+                _check_pivot(ring, row[column])
         yield pivot is not None, vector
+
+
+def _check_pivot(ring: Polynomials, pivot: Quotient) -> None:
+    sign = ring.product_sign(pivot)
+    numeric = all(atom.is_number for atom in ring.atoms.used(pivot.top).values())
+    if not (sign and sign.strict) and (numeric or ring.atoms.divides_zero(pivot.top)):
+        raise MethodError(
+            f"the rank depends on {shown(ring.express(pivot))}, which cannot be told from zero; "
+            "simplify the entries, or write a symbol in their place"
+        )
 
 
 def _is_zero(ring: Polynomials, value: Quotient) -> bool:
