@@ -9,6 +9,7 @@ import sympy
 from sympy import Rational, cos, log
 
 import exactzono as ez
+from exactzono.arithmetic.irrationals import guarded
 from exactzono.arithmetic.numbers import to_sympy
 from exactzono.symbolic.functions import Surd
 
@@ -30,14 +31,17 @@ def shuffled(request):
 def test_a_logarithm_near_one_has_its_true_sign():
     u = Rational(1, 10**13)
     volume = ez.System.diagonal([log(1 + u), u / 2]).reachable(2).formula().expr
+    assert sympy.expand(volume - 4 * (guarded(log(1 + u)) - u / 2)) == 0
     assert float(volume) == pytest.approx(4 * (math.log1p(1e-13) - 5e-14), rel=1e-12, abs=0)
     pole = log(cos(Rational(1, 10**11)))
     formula = ez.Zonotope([[T * pole]]).formula()
+    assert formula.expr == -2 * T * guarded(pole)
     assert str(formula) == "-2*T*log(cos(1/100000000000))" and r"\log" in formula.latex()
     assert pickle.loads(pickle.dumps(formula)) == formula
     for module in ("numpy", "math", "mpmath"):
         assert near(sympy.lambdify(T, formula.expr, module)(3), 3e-22)
-    assert near(ez.ContinuousSystem([[pole]], [T]).reachable(math.inf).formula().at(T=1), 4e22)
+    limit = ez.ContinuousSystem([[pole]], [T]).reachable(math.inf).formula()
+    assert limit.expr == -2 * T / guarded(pole) and near(limit.at(T=1), 4e22)
 
 
 def test_input_checks_use_proven_signs(shuffled):

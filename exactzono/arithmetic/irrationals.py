@@ -13,7 +13,7 @@ from flint import arb
 from gmpy2 import mpq
 from mpmath import libmp
 
-from exactzono.arithmetic.balls import Ball, precision, to_ball
+from exactzono.arithmetic.balls import Ball, from_mpf, precision, to_ball
 from exactzono.arithmetic.exact import to_polynomial
 
 _PRECISIONS = (128, 1024, 8192, 65536)
@@ -80,7 +80,7 @@ def sign(number: Any) -> int | None:
     return None
 
 
-def floor(number: Any) -> int | None:
+def whole_below(number: Any) -> int | None:
     """⌊number⌋ or, where that is not proven, one less; None if not even that is."""
     if number.is_Rational:
         return int(number.p // number.q)
@@ -115,8 +115,10 @@ def masked(expression: Any) -> Any:
 
 def _misjudged(number: Any) -> bool:
     """sympy reads a sign off two digits, so those must be right."""
+    if number.func is sympy.exp:  # which is positive, and may be vast
+        return False
     ball = next((x for x in _balls(number) if x.is_finite() and x.rel_accuracy_bits() > 16), None)
-    if ball is None or number.func is sympy.exp:  # which is positive, and may be vast
+    if ball is None:
         return False
     try:
         rough = number.evalf(2)
@@ -124,9 +126,8 @@ def _misjudged(number: Any) -> bool:
         return True
     if not rough.is_Float:
         return True
-    negative, mantissa, exponent, _ = rough._mpf_
     with precision(64):
-        return not abs(arb((int(mantissa), int(exponent))) * (-1) ** negative / ball - 1) < 0.02
+        return not abs(from_mpf(rough) / ball - 1) < 0.02
 
 
 def _balls(number: Any, least: int = 0) -> Iterator[Ball]:

@@ -8,6 +8,7 @@ from exactzono.errors import InputError
 from exactzono.io import text
 from exactzono.io.contents import located
 from exactzono.io.table import read_cells
+from exactzono.measurable import counted
 
 Subject = TypeVar("Subject")
 
@@ -50,6 +51,6 @@ def _columns(header: list[str], width: int) -> tuple[int, int]:
     if len(horizons) == len(values) == 1:
         return horizons[0], values[0]
     if width != 2:
-        found = "one column" if width == 1 else f"{width} columns"
+        found = counted(width, "column")
         raise InputError(f'it has {found}; give two, or head them "steps" and "volume"')
     return (1, 0) if horizons == [1] or values == [0] else (0, 1)

@@ -11,7 +11,7 @@ from exactzono.errors import MethodError
 
 def whole_below(number: Any) -> int:
     """⌊number⌋ or, where that is not proven, one less."""
-    if (whole := irrationals.floor(number)) is None:
+    if (whole := irrationals.whole_below(number)) is None:
         raise _undecided(number)
     return whole
 

@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 from gmpy2 import mpq, mpz
 
-from exactzono.arithmetic.irrationals import guarded
-from exactzono.arithmetic.numbers import is_symbolic, masked, read_entry, shown
+from exactzono.arithmetic.irrationals import guarded, masked
+from exactzono.arithmetic.numbers import is_symbolic, read_entry, shown
 from exactzono.errors import InputError, MethodError
 from exactzono.symbolic import constants, limits
 from exactzono.symbolic.atoms import UNKNOWNS, Expression, rational
